@@ -1,0 +1,38 @@
+"""The errors and warnings that symcount raises."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class SymcountError(Exception):
+    """The base of every error that symcount raises."""
+
+
+class DomainError(SymcountError, ValueError):
+    """A parameter or argument breaks a mathematical rule."""
+
+
+class DataError(SymcountError, ValueError):
+    """A sample or file cannot be read as intended."""
+
+
+class PrecisionError(SymcountError):
+    """The digits asked for could not be certified."""
+
+
+class LimitError(SymcountError):
+    """The work asked for is past a stated limit."""
+
+
+class UncertifiedWarning(UserWarning):
+    """A value rests on an estimate of its error, not on a bound."""
+
+
+def unknown_name(kind: str, name: object, known: Iterable[str]) -> DomainError:
+    """The error for a misspelt name, listing its near matches, or else every choice."""
+    choices = list(known)
+    near = get_close_matches(str(name), choices, n=4, cutoff=0.5)
+    hint = f"did you mean {', '.join(near)}?" if near else f"choose from {', '.join(choices)}"
+    return DomainError(f"unknown {kind} {name!r}; {hint}")
