@@ -1,0 +1,5 @@
+"""Verdicts on claims about expressions: a proof, a counterexample, or neither."""
+
+from symcount.proof.verdict import Step, Verdict
+
+__all__ = ["Step", "Verdict"]

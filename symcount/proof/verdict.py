@@ -1,0 +1,129 @@
+"""The outcome of an attempt at a proof, and how it is shown."""
+
+from __future__ import annotations
+
+import pickle
+import re
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import sympy
+from sympy.core.function import AppliedUndef
+
+Status: TypeAlias = Literal["proved", "refuted", "checked", "undecided"]
+Point: TypeAlias = dict[sympy.Symbol, sympy.Expr]
+
+_PLAIN_NAME = re.compile(r"[^\W_]+(_[^\W_]+)*")
+_ESCAPES = str.maketrans(
+    {character: "\\" + character for character in "#$%&_{}"}
+    | {
+        "\\": r"\textbackslash{}",
+        "^": r"\textasciicircum{}",
+        "~": r"\textasciitilde{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "\n": " ",
+    }
+)
+
+
+class Step(str):
+    """One line of a proof. It is that line as a string, and keeps the parts it was made from."""
+
+    text: str
+    formula: sympy.Basic | None
+    lemma: str | None
+
+    def __new__(
+        cls, text: str, formula: sympy.Basic | None = None, lemma: str | None = None
+    ) -> Step:
+        line = text if formula is None else f"{text.rstrip('.:')}: {_FormulaPrinter().doprint(formula)}"
+        step = super().__new__(cls, line)
+        step.text, step.formula, step.lemma = text, formula, lemma
+        return step
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _load_step, (self.text, pickle.dumps(self.formula), self.lemma)
+
+    def latex(self) -> str:
+        """The step as LaTeX, for math mode."""
+        if self.formula is None:
+            return _latex_text(self.text)
+        return _latex_text(self.text.rstrip(".:") + ": ") + _latex_formula(self.formula)
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict:
+    """What became of a claim. It is true, as a condition, only if the claim was proved.
+
+    `counterexample` is set if the status is "refuted"; `points` and `digits` if it is "checked".
+    """
+
+    status: Status
+    steps: tuple[Step, ...] = ()
+    counterexample: Point | None = None
+    points: int | None = None
+    digits: int | None = None
+
+    def __bool__(self) -> bool:
+        return self.status == "proved"
+
+    def __repr__(self) -> str:
+        lines = (f"  {number}. {step}" for number, step in enumerate(self.steps, 1))
+        return "\n".join([self._headline(), *lines])
+
+    def latex(self) -> str:
+        """The status and the steps as LaTeX, for math mode."""
+        lines = (rf"{number}.\ {step.latex()}" for number, step in enumerate(self.steps, 1))
+        body = " \\\\\n".join([_latex_text(self._headline()), *lines])
+        return f"\\begin{{array}}{{l}}\n{body}\n\\end{{array}}"
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {self.latex()}$"
+
+    def _headline(self) -> str:
+        if self.status == "checked" and self.points:
+            return f"checked at {self.points} point{'s' * (self.points > 1)}, to {self.digits} digits"
+        return self.status
+
+
+def point_formula(point: Point) -> sympy.Basic | None:
+    """`point` as a list of equations, for a step."""
+    equations = [sympy.Eq(symbol, value, evaluate=False) for symbol, value in point.items()]
+    return sympy.Tuple(*equations) if equations else None
+
+
+class _FormulaPrinter(sympy.printing.str.StrPrinter):
+    def _print_Relational(self, relation: sympy.Rel) -> str:
+        sign = "=" if relation.rel_op == "==" else relation.rel_op
+        return f"{self._print(relation.lhs)} {sign} {self._print(relation.rhs)}"
+
+    def _print_Dummy(self, symbol: sympy.Dummy) -> str:
+        return symbol.name
+
+    def doprint(self, formula: sympy.Basic) -> str:
+        parts = formula if isinstance(formula, sympy.Tuple) else [formula]
+        return ", ".join(self._print(part) for part in parts)
+
+
+def _load_step(text: str, formula: bytes, lemma: str | None) -> Step:
+    # SymPy would otherwise collapse a relation to True as it loads it.
+    with sympy.evaluate(False):
+        return Step(text, pickle.loads(formula), lemma)
+
+
+def _latex_text(text: str) -> str:
+    return rf"\text{{{text.translate(_ESCAPES)}}}"
+
+
+def _latex_formula(formula: sympy.Basic) -> str:
+    """LaTeX in which a name that could be read as markup is set as text."""
+    if any(not _PLAIN_NAME.fullmatch(call.name) for call in formula.atoms(AppliedUndef)):
+        return _latex_text(_FormulaPrinter().doprint(formula))
+    names = {
+        symbol: _latex_text(symbol.name)
+        for symbol in formula.atoms(sympy.Symbol)
+        if not _PLAIN_NAME.fullmatch(symbol.name)
+    }
+    parts = formula if isinstance(formula, sympy.Tuple) else [formula]
+    return r",\ ".join(sympy.latex(part, symbol_names=names) for part in parts)
