@@ -1,0 +1,1 @@
+"""Exact manipulation of SymPy expressions. Nothing here computes a numerical value."""

@@ -1,0 +1,201 @@
+"""Powers and gamma values that are too large to write out.
+
+SymPy expands gamma(10**15) and 3**(10**15) on sight, and never returns. These nodes stand in for
+such numbers, and turn into the ordinary expression whenever that is cheap.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import mpmath
+import sympy as sp
+from sympy.printing.precedence import PRECEDENCE
+
+LARGEST_EXPANDED = 500  # 500! has 3,768 bits
+_LARGEST_POWER_BITS = 4000
+_LARGEST_EXPONENT = 10**6
+# Beyond this, SymPy's search for perfect powers in n**(p/q) can build integers near n**q.
+_LARGEST_ROOT = 12
+
+
+class _Held(sp.Function):
+    """Prints, and evaluates, as the expression it stands for."""
+
+    _mpmath_name: str
+
+    def unevaluated(self) -> sp.Expr:
+        """The ordinary SymPy expression, not yet expanded."""
+        raise NotImplementedError
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        if not self.is_number:
+            return None
+        # The relative error of the last argument t is amplified about t·log t times.
+        working = prec + 2 * int(abs(self.args[-1].evalf(5)) + 2).bit_length() + 30
+        arguments = [argument._to_mpmath(working) for argument in self.args]
+        with mpmath.workprec(working):
+            return sp.Expr._from_mpmath(getattr(mpmath, self._mpmath_name)(*arguments), prec)
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        text = printer._print(self.unevaluated())
+        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
+
+    def _pretty(self, printer: Any) -> Any:
+        return printer._print(self.unevaluated())
+
+    def _mpmathcode(self, printer: Any) -> str:
+        function = printer._module_format(f"mpmath.{self._mpmath_name}")
+        return f"{function}({', '.join(map(printer._print, self.args))})"
+
+
+class held_power(_Held):
+    """`base**exponent`, left as it is when the exact number would be gigantic."""
+
+    precedence = PRECEDENCE["Pow"]
+    _mpmath_name = "power"
+
+    @classmethod
+    def eval(cls, base: sp.Expr, exponent: sp.Expr) -> sp.Expr | None:
+        if isinstance(base, held_power) and (exponent.is_integer or base.args[0].is_positive):
+            return held_power(base.args[0], base.args[1] * exponent)
+        return None if _is_costly_power(base, exponent) else base**exponent
+
+    def unevaluated(self) -> sp.Expr:
+        return sp.Pow(*self.args, evaluate=False)
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        base, exponent = self.args
+        if argindex == 1:
+            return exponent * held_power(base, exponent - 1)
+        return self * sp.log(base)
+
+    def _eval_is_positive(self) -> bool | None:
+        return (self.args[0].is_positive and self.args[1].is_real) or None
+
+    def _numpycode(self, printer: Any) -> str:
+        function = printer._module_format("numpy.float_power")
+        return f"{function}({', '.join(map(printer._print, self.args))})"
+
+
+class held_gamma(_Held):
+    """`gamma(z)`, left as it is when z is a large number."""
+
+    _mpmath_name = "gamma"
+
+    @classmethod
+    def eval(cls, z: sp.Expr) -> sp.Expr | None:
+        if z.is_Integer and z <= 0:
+            return sp.zoo
+        return None if is_large(z) else sp.gamma(z)
+
+    def unevaluated(self) -> sp.Expr:
+        return sp.gamma(self.args[0], evaluate=False)
+
+    def _eval_is_positive(self) -> bool | None:
+        return self.args[0].is_positive or None
+
+    def _numpycode(self, printer: Any) -> str:
+        return printer._print(self.unevaluated())
+
+
+def is_large(value: sp.Basic) -> bool:
+    """Whether `value` is a rational too large for SymPy's special-value expansions."""
+    return bool(value.is_Rational) and abs(value.p) > LARGEST_EXPANDED * value.q
+
+
+def held_factorial(n: sp.Expr) -> sp.Expr:
+    return held_gamma(n + 1) if n.is_number else sp.factorial(n)
+
+
+def _is_costly_power(base: sp.Expr, exponent: sp.Expr) -> bool:
+    if not exponent.is_Rational or base in (0, 1, -1, sp.E, sp.zoo) or abs(exponent) == 1:
+        return False
+    if abs(exponent) > _LARGEST_EXPONENT:
+        return True
+    numbers = [factor.as_base_exp()[0] for factor in sp.Mul.make_args(base)]
+    bits = sum((abs(n.p) * n.q - 1).bit_length() for n in numbers if n.is_Rational)
+    if bits and (exponent.q > _LARGEST_ROOT or (exponent.q > 1 and bits > 128)):
+        return True
+    return bits * abs(exponent.p) > _LARGEST_POWER_BITS * exponent.q
+
+
+def substitute(expr: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
+    """`expr.xreplace(values)`, without expanding gigantic numbers or touching bound variables."""
+    done: dict[sp.Basic, sp.Basic] = {old: sp.S(new) for old, new in values.items()}
+
+    def visit(node: sp.Basic) -> sp.Basic:
+        if node not in done:
+            done[node] = rebuild(node)
+        return done[node]
+
+    def rebuild(node: sp.Basic) -> sp.Basic:
+        if isinstance(node, (sp.Derivative, sp.Subs)):
+            expanded = node.doit(deep=False)
+            return node.subs(values, simultaneous=True) if expanded == node else visit(expanded)
+        if any(symbol in values for symbol in getattr(node, "bound_symbols", ())):
+            return node.subs(values, simultaneous=True)
+        if isinstance(node, sp.Piecewise):
+            return _live_branches(node, visit)
+        arguments = tuple(map(visit, node.args))
+        return node if arguments == node.args else _construct(node.func, arguments)
+
+    return visit(expr)
+
+
+def _live_branches(node: sp.Piecewise, visit: Any) -> sp.Expr:
+    """Conditions come first, since a branch that is ruled out may not be defined."""
+    branches = []
+    for value, condition in node.args:
+        if (condition := visit(condition)) is not sp.false:
+            branches.append((visit(value), condition))
+        if condition is sp.true:
+            break
+    return sp.Piecewise(*branches) if branches else sp.nan
+
+
+_EXPANDING = (
+    sp.rf,
+    sp.ff,
+    sp.binomial,
+    sp.beta,
+    sp.loggamma,
+    sp.polygamma,
+    sp.lowergamma,
+    sp.uppergamma,
+    sp.harmonic,
+    sp.bell,
+    sp.catalan,
+    sp.factorial2,
+    sp.fibonacci,
+    sp.zeta,
+)
+
+
+def _construct(head: Any, arguments: tuple[sp.Basic, ...]) -> sp.Basic:
+    if head is sp.Pow:
+        return held_power(*arguments)
+    if head is sp.gamma:
+        return held_gamma(*arguments)
+    if head is sp.factorial:
+        return held_factorial(*arguments)
+    if head is sp.exp:
+        return _exponential(*arguments)
+    if head in (sp.ff, sp.rf, sp.binomial) and arguments[1].is_Integer and arguments[1] <= 20:
+        return head(*arguments)
+    if head in _EXPANDING and any(map(is_large, arguments)):
+        return head(*arguments, evaluate=False)
+    return head(*arguments)
+
+
+def _exponential(exponent: sp.Expr) -> sp.Expr:
+    """SymPy turns exp(c·log b) into b**c, so such terms go through `held_power`."""
+    powers, rest = [], []
+    for term in sp.Add.make_args(exponent):
+        scale, factor = term.as_coeff_Mul()
+        if isinstance(factor, sp.log):
+            powers.append(held_power(factor.args[0], scale))
+        else:
+            rest.append(term)
+    return sp.Mul(*powers) * sp.exp(sp.Add(*rest))

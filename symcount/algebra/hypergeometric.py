@@ -1,0 +1,168 @@
+"""Recognising a series as hypergeometric, and writing pFq with simpler functions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import sympy as sp
+
+from symcount.algebra.held import held_power, is_large, substitute
+from symcount.algebra.polynomials import compact
+from symcount.algebra.products import merge_factors
+from symcount.algebra.terms import GammaTerm
+
+_MOST_PARAMETERS = 14
+_LONGEST_REDUCTION = 12
+_SIMPLER = (sp.exp, sp.log, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.asin, sp.atan, sp.asinh, sp.atanh)
+_SIMPLER += (sp.besseli, sp.besselj, sp.erf, sp.erfc, sp.erfi, sp.gamma)
+
+Parameters = Sequence[sp.Expr]
+
+
+def hypergeometric_sum(term: GammaTerm) -> sp.Expr | None:
+    """Σ t(k) over k ≥ 0 through pFq, if t(k+1)/t(k) is a rational function of modest size."""
+    if term.quadratic != 0 or not _has_rational_ratio(term):
+        return None
+    if term.last_index().is_negative:
+        return sp.S.Zero
+    if (skipped := _leading_zeros(term)) > 0:
+        return hypergeometric_sum(term.reindexed(skipped))
+    upper, lower, z = _ratio_parameters(term)
+    first = term.first()
+    if first.has(sp.nan, sp.zoo) or (first == 0 and term.coefficient != 0):
+        return None
+    if _meets_pole(upper, lower) or len(upper) + len(lower) > _MOST_PARAMETERS:
+        return None
+    # mpmath, behind SymPy's hyper, gives up on large parameters.
+    if (lower or len(upper) > 1) and any(map(is_large, upper + lower)):
+        return None
+    return merge_factors(first * simplest_hyper(upper, lower, z))
+
+
+def _has_rational_ratio(term: GammaTerm) -> bool:
+    sizes = [a * p if a.is_Integer and p.is_Integer else sp.oo for a, _, p in term.gammas]
+    sizes += [d if c == 0 and d.is_Integer else sp.oo for _, _, c, d in term.powers]
+    return sum(map(abs, sizes)) <= 2 * _MOST_PARAMETERS
+
+
+def _leading_zeros(term: GammaTerm) -> sp.Integer:
+    """How many terms to skip, because t(0) = 0 and a factor stays zero that long."""
+    if any(b == 0 and d < 0 for _, b, _, d in term.powers):
+        return sp.S.Zero
+    counts = [(-b) // a + 1 for a, b, p in term.gammas if a > 0 > p and _is_pole(b)]
+    counts += [sp.S.One for _, b, _, d in term.powers if b == 0]
+    has_pole = any(p > 0 and _is_pole(b) for _, b, p in term.gammas)
+    return sp.S.Zero if has_pole else max(counts, default=sp.S.Zero)
+
+
+def _is_pole(value: sp.Expr) -> bool:
+    return bool(value.is_Integer and value <= 0)
+
+
+def _meets_pole(upper: Parameters, lower: Parameters) -> bool:
+    """Whether a lower parameter reaches zero before an upper one ends the series."""
+    end = max(filter(_is_pole, upper), default=-sp.oo)
+    return any(_is_pole(b) and b >= end for b in lower)
+
+
+def _ratio_parameters(term: GammaTerm) -> tuple[list[sp.Expr], list[sp.Expr], sp.Expr]:
+    """(a, b, z) with t(k+1)/t(k) = z ∏(k+aᵢ) / ((k+1) ∏(k+bⱼ))."""
+    z, degrees = term.base, {sp.S.One: 1}
+
+    def multiply(offset: sp.Expr, degree: sp.Integer) -> None:
+        degrees[offset] = degrees.get(offset, 0) + int(degree)
+
+    for a, b, p in term.gammas:
+        z *= a ** (a * p)
+        for step in range(a) if a > 0 else range(a, 0):
+            multiply((b + step) / a, p * sp.sign(a))
+    for a, b, _, d in term.powers:
+        multiply(b / a + 1, d)
+        multiply(b / a, -d)
+    # A factor that vanishes in mid-series does not end it, as an upper parameter would.
+    if any(_is_pole(b / a) for a, b, _, _ in term.powers):
+        return [], [sp.S.Zero], z
+    upper = [offset for offset, degree in degrees.items() for _ in range(degree)]
+    lower = [offset for offset, degree in degrees.items() for _ in range(-degree)]
+    return upper, lower, z
+
+
+def simplest_hyper(upper: Parameters, lower: Parameters, z: sp.Expr) -> sp.Expr:
+    """pFq(upper; lower; z), through elementary, Bessel or error functions where it can be."""
+    upper, lower = list(upper), list(lower)
+    for shared in list(upper):
+        if shared in lower:
+            upper.remove(shared)
+            lower.remove(shared)
+    if z == 0 or 0 in upper:
+        return sp.S.One
+    if not lower and len(upper) <= 1:
+        return held_power(1 - z, -upper[0]) if upper else sp.exp(z)
+    degree = -max(filter(_is_pole, upper), default=-sp.oo)
+    if degree <= _LONGEST_REDUCTION:
+        return sp.Add(*(_coefficient(upper, lower, j) * z**j for j in range(degree + 1)))
+    simpler = None if degree.is_finite else _lower_order(upper, lower, z)
+    if simpler is None:
+        simpler = _from_tables(tuple(upper), tuple(lower), z)
+    return sp.hyper(upper, lower, z) if simpler is None else simpler
+
+
+def _coefficient(upper: Parameters, lower: Parameters, j: int) -> sp.Expr:
+    rising = [sp.rf(a, j) for a in upper] + [1 / sp.rf(b, j) for b in lower]
+    return sp.Mul(*rising) / sp.factorial(j)
+
+
+def _lower_order(upper: list[sp.Expr], lower: list[sp.Expr], z: sp.Expr) -> sp.Expr | None:
+    """Remove a pair a = b + m, whose ratio (b+m)ₖ/(b)ₖ = Σⱼ C(m,j) k^(j)/(b)ⱼ is a polynomial."""
+    gaps = [(a - b, i, j) for i, a in enumerate(upper) for j, b in enumerate(lower)]
+    short = [gap for gap in gaps if gap[0].is_Integer and 0 < gap[0] <= _LONGEST_REDUCTION]
+    if not short:
+        return None
+    m, i, j = min(short)
+    tops, bottoms = upper[:i] + upper[i + 1 :], lower[:j] + lower[j + 1 :]
+    if bottoms or len(tops) > 1:
+        if not any((a - b).is_Integer and a - b > 0 for a in tops for b in bottoms):
+            return None  # several functions of lower order would read worse than this one
+    parts = [
+        sp.ff(m, n)
+        * _coefficient(tops, lower, n)
+        * z**n
+        * simplest_hyper([a + n for a in tops], [b + n for b in bottoms], z)
+        for n in range(m + 1)
+    ]
+    leading = parts[0] if not bottoms and len(tops) <= 1 else sp.S.One
+    return leading * compact(sp.Add(*(merge_factors(part / leading) for part in parts)))
+
+
+def _from_tables(
+    upper: tuple[sp.Expr, ...], lower: tuple[sp.Expr, ...], z: sp.Expr
+) -> sp.Expr | None:
+    """A formula found for t > 0 holds at z = ±t elsewhere too, by analytic continuation."""
+    sign = -1 if z.could_extract_minus_sign() else 1
+    formula = _table_entry(upper, lower, sign)
+    if formula is None or (len(upper) > len(lower) and abs(z) == 1):
+        return None
+    return substitute(formula, {_ARGUMENT: sign * z})
+
+
+_ARGUMENT = sp.Dummy("t", positive=True)
+
+
+@lru_cache(maxsize=256)
+def _table_entry(
+    upper: tuple[sp.Expr, ...], lower: tuple[sp.Expr, ...], sign: int
+) -> sp.Expr | None:
+    t = _ARGUMENT
+    if not upper and len(lower) == 1 and not (lower[0] - sp.S.Half).is_Integer:
+        (b,) = lower
+        bessel = sp.besseli if sign > 0 else sp.besselj
+        return sp.gamma(b) * t ** ((1 - b) / 2) * bessel(b - 1, 2 * sp.sqrt(t))
+    small = all((2 * value).is_Integer and abs(value) <= 8 for value in upper + lower)
+    if not small or len(upper) > len(lower) + 1 or len(upper) + len(lower) > 3:
+        return None
+    formula = sp.hyperexpand(sp.hyper(upper, lower, sign * t))
+    functions = formula.atoms(sp.Function)
+    if formula.has(sp.I, sp.nan, sp.zoo) or not all(isinstance(f, _SIMPLER) for f in functions):
+        return None
+    return compact(formula)
