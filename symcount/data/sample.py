@@ -181,5 +181,7 @@ def _from_list(entries: list[object]) -> np.ndarray:
     """NumPy would turn True into 1 and a mixed list into text, so only plain numbers go to it."""
     kinds = set(map(type, entries))
     if kinds <= {int, float} or all(issubclass(kind, np.number) for kind in kinds):
-        return np.array(entries)
+        array = np.array(entries)
+        if array.dtype.kind != "f" or not (array >= np.int64(MAX_COUNT)).any():  # none was rounded
+            return array
     return np.fromiter(entries, object, len(entries))
