@@ -74,7 +74,11 @@ class TextBlock:
         numbers = range(self._first_row, self._first_row + height)
         if delimiter is None:
             return numbers, [text.split("\n")]
-        if '"' not in text and not (delimiter == " " and self._has_padding()):
+        pieces = text.split('"')
+        quoted = "".join(pieces[1::2])
+        needs_quotes = len(pieces) % 2 == 0 or delimiter in quoted or "\n" in quoted or '""' in text
+        if not needs_quotes and not (delimiter == " " and self._has_padding()):
+            text = "".join(pieces)
             width = text.partition("\n")[0].count(delimiter) + 1
             # Each line end becomes a cell of its own. In a rectangle they are evenly spaced.
             cells = f"{text}\n".replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)[:-1]

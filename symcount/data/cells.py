@@ -8,7 +8,7 @@ import numpy as np
 
 from symcount.data.blocks import Block, Grid
 from symcount.data.entries import EntryError, shorten, to_count
-from symcount.data.header import width
+from symcount.data.header import is_word, width
 from symcount.data.layout import Column, Layout
 from symcount.data.names import SUMMARY_LABELS
 from symcount.data.sample import MISSING, Integers, check_size
@@ -96,7 +96,10 @@ class _ColumnReader:
         added = self.layout.frequencies or self.layout.values
         amounts = self.parser.codes(columns[added.index]) if self.layout.frequencies else values
         keep = ~_blank_rows(columns, values == _BLANK)
-        self._drop_totals(grid, amounts, keep)
+        for labels in columns[: added.index]:
+            if not SUMMARY_LABELS.isdisjoint(labels):
+                self._drop_totals(numbers, labels, amounts, keep)
+        self.total += amounts[keep].clip(0).sum(dtype=float)
         self._refuse_bad(grid, self.layout.values, keep & (values == _BAD))
         self.values.append(_compact(values[keep]))
         if self.layout.frequencies:
@@ -115,20 +118,18 @@ class _ColumnReader:
                         "ambiguous; quote or remove any comma inside a number or a name"
                     )
 
-    def _drop_totals(self, grid: Grid, amounts: Integers, keep: np.ndarray) -> None:
+    def _drop_totals(
+        self, numbers: Sequence[int], labels: Sequence[str], amounts: Integers, keep: np.ndarray
+    ) -> None:
         """Leave out a row labelled as a total if it is one. Refuse other summaries."""
-        numbers, columns = grid
-        labels = columns[0]
-        if len(columns) > 1 and not SUMMARY_LABELS.isdisjoint(labels):
-            for place in (i for i, label in enumerate(labels) if label in SUMMARY_LABELS):
-                above = amounts[:place][keep[:place]].clip(0).sum(dtype=float)
-                if amounts[place] != self.total + above and amounts[place] != _BLANK:
-                    raise DataError(
-                        f"row {numbers[place]}: {labels[place]!r} marks a summary that is not the "
-                        "sum of the rows above it; remove that row"
-                    )
-                keep[place] = False
-        self.total += amounts[keep].clip(0).sum(dtype=float)
+        for place in (i for i, label in enumerate(labels) if label in SUMMARY_LABELS):
+            above = amounts[:place][keep[:place]].clip(0).sum(dtype=float)
+            if amounts[place] not in (self.total + above, _BLANK):
+                raise DataError(
+                    f"row {numbers[place]}: {labels[place]!r} marks a summary that is not the "
+                    "sum of the rows above it; remove that row"
+                )
+            keep[place] = False
 
     def _refuse_bad(self, grid: Grid, column: Column, bad: np.ndarray) -> None:
         if not bad.any():
@@ -139,7 +140,7 @@ class _ColumnReader:
         if self.layout.width > 1:
             place += f", column {column}"
         hint = ""
-        if self.size == 0 and first == 0 and any(map(str.isalpha, text)):
+        if self.size == 0 and first == 0 and is_word(text):
             hint = f"; if this row names the columns, set the option header to {numbers[0]}"
         elif self.layout.width == 1 and "," in text:
             hint = "; if the comma separates two cells, set the option layout to table or list"

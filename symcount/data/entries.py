@@ -12,15 +12,12 @@ import numpy as np
 
 MAX_COUNT = 2**53  # every whole number up to here is a double
 
-_MISSING = frozenset(
-    ["", "na", "n/a", "n.a.", "#n/a", "#na", "#nv", "<na>", "nan", "null", "none", "nil", "missing"]
-    + [".", "..", "-", "--", "–", "—", "?", "\\n"]
-)
+_MISSING = re.compile(r"n[/.]?a\.?|#n/?a|#nv|<na>|nan|null|none|missing|\\n|[-–—.?]{0,2}")
 _PADDING = " \t\r\n\"'\u00a0\u200b\u200e\u200f\u202f\ufeff\x1a"
 _SPELLINGS = {
     mark: re.compile(
         rf"(?P<sign>[-+]?)(?=[{mark}]?\d)"
-        rf"(?P<whole>\d*|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+)"
+        rf"(?P<whole>\d*|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+(?!.*e))"
         rf"(?:[{mark}](?P<fraction>\d*))?(?P<exponent>e[-+]?\d{{1,6}})?"
     )
     for mark, group in (".,", ",.")
@@ -45,7 +42,7 @@ def clean(text: str) -> str:
 
 
 def is_missing(text: str) -> bool:
-    return clean(text) in _MISSING
+    return bool(_MISSING.fullmatch(clean(text)))
 
 
 def readings(text: str, marks: str = ".,") -> set[Decimal]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 from symcount.data.blocks import Row
 from symcount.data.entries import clean, is_missing, readings, shorten
@@ -18,6 +18,7 @@ _MAX_OPENING_ROWS = 50
 _NEARLY_NUMBER = re.compile(
     r"(?!(19|20)\d\d[ _]\D)[<>≤≥~=]{0,2} ?[-+]?[.,]?\d[\d.,]* ?([^\W\d]*\+?|or more|[-/:\d. ]+)"
     r"|-?inf(inity)?|true|false|#[a-z/0]+[!?]|#formula .*|[ol]"
+    r"|(about|approx\.?|around|ca?\.?|over|under|at least|more than|less than) \d.*"
     r"|zero|one|two|three|four|five|six|seven|eight|nine|ten"
 )
 
@@ -80,28 +81,39 @@ def _stated_header(rows: list[Row], opening: list[Row], options: Options) -> Row
 
 def _likely_header(opening: list[Row], rows: list[Row]) -> Row | None:
     """The first row of names that is as wide as the data and is not a title."""
-    widths = Counter(width(row.cells) for row in rows[:200] if any(map(is_datum, row.cells)))
+    data = [row.cells for row in rows[:200] if not _is_title(row)]
+    most_cells = max(map(len, data), default=1)
+    widths = Counter(width(cells) for cells in data if any(map(is_datum, cells)))
     data_width = max(widths, key=lambda w: (widths[w], w), default=1)
-    texts = [row for row in opening if _is_text(row) and width(row.cells) >= data_width]
-    known = [row for row in texts if any(map(role, row.cells))]
-    # A row of words below rows with numbers is bad data, unless those are notes set apart.
-    numbers = {row.number for row in rows}
     texts = [
         row
-        for row in texts
-        if row in known
-        or row.number - 1 not in numbers
-        or all(_is_title(r) or width(r.cells) < data_width for r in rows[: rows.index(row)])
-        or all(_is_title(r) or _is_prose(r) for r in rows[: rows.index(row)])
+        for place, row in enumerate(opening)
+        if _is_text(row)
+        and data_width <= width(row.cells) <= most_cells
+        and (any(map(role, row.cells)) or _ends_notes(opening[:place], row, data_width))
     ]
-    following = {row.number: after for row, after in zip(rows, rows[1:], strict=False)}
+    known = [row for row in texts if any(map(role, row.cells))]
+    following = {row.number: below for row, below in pairwise(opening)}
     for row in texts:
         if row is texts[-1] or row in known[-1:]:
             return row
-        is_set_apart = following[row.number].number > row.number + 1
+        below = following[row.number]
+        is_set_apart = below.number > row.number + 1 or not any(map(is_word, below.cells))
         if not (known or is_set_apart or _is_prose(row)):
             return row
     return None
+
+
+def _ends_notes(above: list[Row], row: Row, data_width: int) -> bool:
+    """Whether the rows `above` are notes. If they are data, a `row` of words is bad data."""
+    if above and above[-1].number < row.number - 1:
+        return True
+    return all(
+        not any(map(is_datum, note.cells))
+        or width(note.cells) < data_width
+        or note.cells[0].endswith(":")
+        for note in above
+    )
 
 
 def _is_prose(row: Row) -> bool:

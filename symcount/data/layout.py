@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
@@ -14,6 +15,7 @@ from symcount.data.options import Options
 from symcount.errors import DataError
 
 _ROWS_JUDGED = 500
+_NO_CLASS = re.compile(r"\d+([-/.:]\d+){2}.*|\d{4}[-/]\d+|\d+:\d\d|true|false|[ol]")
 _SETTLE = (
     "give the option column for raw counts, and also the option frequency for a frequency table"
 )
@@ -39,9 +41,7 @@ class Column:
     @property
     def is_numeric(self) -> bool:
         """Classes such as "5+" and "0-4" count, so that their frequencies are not taken as raw."""
-        return any(
-            readings(cell) or (is_datum(cell) and _is_class(clean(cell))) for cell in self.cells
-        )
+        return any(readings(cell) or _is_class(cell) for cell in self.cells)
 
     @property
     def is_distinct(self) -> bool:
@@ -61,8 +61,9 @@ class Layout:
     guessed: bool = False  # no header or option says that this is a frequency table
 
 
-def _is_class(text: str) -> bool:
-    return text.endswith(("+", "or more")) or text[0] in "<>≤≥" or (len(text) < 7 and "-" in text)
+def _is_class(cell: str) -> bool:
+    text = clean(cell)
+    return is_datum(text) and not _NO_CLASS.fullmatch(text)
 
 
 def is_list(header: Row | None, data: list[Row], options: Options) -> bool:
@@ -78,8 +79,8 @@ def is_list(header: Row | None, data: list[Row], options: Options) -> bool:
         return False
     if any(may_be_one_number(list(row.cells)) for row in data):
         return False
-    # Two long rows may be a frequency table on its side, and narrow rows a table with gaps.
-    return header is None and min(full) > 3 and 2 * last <= min(full)
+    # Narrow rows, or rows of about equal length, may as well be a table.
+    return header is None and min(full) > 3 and last < min(full) - 1
 
 
 def turn_upright(data: list[Row], options: Options) -> tuple[Row | None, list[Row]] | None:
@@ -102,8 +103,13 @@ def find_layout(header: Row | None, data: list[Row], options: Options) -> Layout
     frequencies = _named(columns, options.frequency)
     if values is not None and values is frequencies:
         raise DataError(f"column {values} cannot hold both the values and their frequencies")
-    numeric = [c for c in columns if c.is_numeric or (c.cells and c.role == "value")]
-    numeric = numeric or [c for c in columns if c.cells] or columns
+    numeric = [
+        c
+        for c in columns
+        if c.is_numeric or c.role == "frequency" or (c.cells and c.role == "value")
+    ]
+    if all(c.role == "label" for c in numeric):  # then the counts are all missing, or all wrong
+        numeric = [c for c in columns if c.cells or c.name] or columns
     if options.wants_table:
         values, frequencies = _complete_table(numeric, values, frequencies)
     elif options.layout == "raw":
@@ -195,11 +201,8 @@ def _is_table(values: Column, frequencies: Column) -> bool:
     """Whether the names of two columns leave no doubt."""
     if frequencies.role == "frequency":
         return values.role != "frequency"
-    names = normal(values.name), normal(frequencies.name)
-    return values.is_distinct and (
-        (values.role == "value" and frequencies.role == "count")
-        or (names[0] in ("count", "counts") and frequencies.role == "count")
-    )
+    leads = normal(values.name) in ("count", "counts", "n") and values.index < frequencies.index
+    return frequencies.role == "count" and (values.role == "value" or leads) and values.is_distinct
 
 
 def _by_names(columns: list[Column]) -> tuple[Column, Column | None]:
@@ -227,18 +230,22 @@ def _frequencies_beside(values: Column, numeric: list[Column]) -> Column | None:
             raise _doubt(values, other)
         if _is_table(other, values) and other.is_distinct:
             raise _doubt(other, values)
-        if len(others) == 1 and _is_like_values(values) and other.role != "derived":
+        if len(others) == 1 and _resembles_table(values, other):
             raise _doubt(values, other)
     return None
 
 
-def _is_like_values(column: Column) -> bool:
-    """Observations repeat, or at least come in no order. The values of a table do neither."""
-    numbers = column.numbers
-    steps = [after - before for before, after in pairwise(numbers)]
-    ordered = len(numbers) > 3 and (min(steps) > 0 or max(steps) < 0)
-    crowded = len(numbers) > 4 and max(numbers) - min(numbers) < len(numbers)
-    return column.is_distinct and (ordered or crowded)
+def _resembles_table(values: Column, other: Column) -> bool:
+    """Observations repeat and come in no order. The values of a table do neither."""
+    numbers = values.numbers
+    if len(numbers) < 2 or not values.is_distinct or other.role == "derived":
+        return False
+    if any(role(word) in ("count", "frequency") for word in normal(other.name).split()):
+        return True
+    crowded = max(numbers) - min(numbers) < 2 * len(numbers)
+    if not other.name or values.role == "value":
+        return numbers == sorted(numbers)
+    return len(numbers) > 5 and (numbers == sorted(numbers) or (crowded and len(numbers) > 9))
 
 
 def _doubt(values: Column, frequencies: Column) -> DataError:

@@ -65,7 +65,7 @@ def _read_lines(stream: TextIO) -> str:
             if text.endswith((separator, "\n")):
                 break
             text += stream.read(1)
-    return text
+    return re.sub(r"(?m)^```\w*$", "", text) if "```" in text else text  # pasted from Markdown
 
 
 def _find_encoding(head: bytes, options: Options) -> str:

@@ -61,6 +61,8 @@ def workbook(**sheets):
         "# fish\n3.000000000000000000e+00\n0\n12\n3\n1\n",
         '"fish"\n"3"\n"0"\n"12"\n"3,0"\n"1"\n',
         "fish\n３\n0\n\u00a012\n3\u200b\n'1\n",
+        'Survey\n""\nfish\n3\n0\n12\n3\n1\n',
+        "```csv\nfish\n3\n0\n1.200E+01\n3\n1\n```\n",
         "fish,\n3,\n0,\n12,\n3,\n1,\n",
         "Fish survey 2024\n\nfish\n3\n0\n12\n3\n1\n",
         "2024 fish survey\nfish\n3\n0\n12\n3\n1\n",
@@ -88,6 +90,8 @@ def test_raw_counts(text):
     [
         "value,frequency\n0,3\n1,2\n2,1\n5,1\n",
         "VALUE, COUNT\n0, 3\n1, 2\n2, 1\n3, 0\n5, 1\n",
+        "n,count\n0,3\n1,2\n2,1\n5,1\n",
+        "Catch,,\n,,\n,value,frequency\n,0,3\n,1,2\n,2,1\n,5,1\n,Total,7\n",
         "count,n\n0,3\n1,2\n2,1\n5,1\n",
         "Freq\tfish\n3\t0\n2\t1\n1\t2\n1\t5\n",
         "Fänge;Häufigkeit\n0;3,0\n1;2,0\n2;1,0\n5;1,0\n",
@@ -157,6 +161,12 @@ def test_an_option_settles_what_is_refused(text, message, options, expected):
         ("n\n1e999\n", "above the largest"),
         ("n\n10²\n", "not a number"),
         ("3x\n4\n5\n", "row 1: '3x' is not a number"),
+        ("about 3\n4\n5\n", "row 1: 'about 3' is not a number"),
+        ("value,freq\n0,\n1,\n", "row 2, column 'freq': the frequency is missing"),
+        ("id,count\n1,NA\n2,NA\n", "only 2 missing"),
+        ("id,fish\n1,a\n2,b\n", "row 2, column 'fish': 'a'"),
+        ("0: 5\n1: 3\n", "no header"),
+        ("Year of catch\n0 46\n1 76\n2 24\n", "no header"),
         ("three\n4\n5\n", "row 1: 'three' is not a number"),
         ("count\nabc\n4\n5\n", "row 2: 'abc' is not a number"),
         ("visits\nabc\n4\n5\n", "row 2: 'abc' is not a number"),
@@ -188,7 +198,12 @@ def test_refusals(text, message):
 def test_choosing_a_column_of_a_table_never_gives_raw_counts():
     table = "value,frequency\n0,3\n1,2\n2,1\n5,1\n"
     assert read(table, column="VALUE").tolist() == TABLE
-    for text, column in [(table, "frequency"), (table.replace("frequency", "groups"), "value")]:
+    for text, column in [
+        (table, "frequency"),
+        (table.replace("frequency", "groups"), "value"),
+        ("0,46\n1,76\n", 1),
+        ("fish,Number of groups\n1,76\n0,46\n", "fish"),
+    ]:
         with pytest.raises(DataError, match="may be a frequency table"):
             read(text, column=column)
     assert read(table, column="frequency", layout="raw").tolist() == [3, 2, 1, 1]
@@ -257,6 +272,7 @@ def test_missing_entries_are_counted(text):
         lambda counts: ", ".join(map(str, counts)),
         lambda counts: " ".join(f"{count},0" for count in counts),
         lambda counts: "id,n\n" + "".join(f"{i},{count}\n" for i, count in enumerate(counts)),
+        lambda counts: '"","n"\n' + "".join(f'"{i + 1}",{n}\n' for i, n in enumerate(counts)),
         lambda counts: "site,n\n" + "".join(f'"a\n,b",{count}\n' for count in counts),
     ],
 )
