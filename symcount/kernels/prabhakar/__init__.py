@@ -2,11 +2,25 @@
 
 from __future__ import annotations
 
-from flint import acb, arb, fmpq
+import math
+
+from flint import acb, arb, ctx, fmpq
 
 from symcount.errors import DomainError
-from symcount.kernels.balls import Ball, Number, Real, ball, exact_integer
+from symcount.kernels.balls import (
+    Ball,
+    Number,
+    Real,
+    ball,
+    exact_integer,
+    indeterminate,
+    working_precision,
+)
+from symcount.kernels.contour import GUARD_BITS, hankel_integral
+from symcount.kernels.contour.choice import log_gamma_size, log_size, rough, series_is_cheap
 from symcount.kernels.mixture import monotone_prabhakar
+from symcount.kernels.prabhakar.integrand import PrabhakarIntegrand
+from symcount.kernels.prabhakar.path import first_path, lost_bits
 from symcount.kernels.series import Term, sum_terms
 
 __all__ = ["prabhakar"]
@@ -16,15 +30,71 @@ ONE = fmpq(1)
 
 def prabhakar(alpha: Real, beta: Real, gamma: Real, z: Number) -> Ball:
     """E^γ_{α,β}(z) for α ≥ 0, real β and γ, and complex z."""
-    if not isinstance(z, acb) and z < 0 and 0 <= alpha <= 1 and gamma > 0 and beta >= alpha * gamma:
-        return monotone_prabhakar(alpha, beta, gamma, -z)
+    if any(isinstance(x, acb) for x in (alpha, beta, gamma)):
+        raise DomainError(
+            f"the Prabhakar function needs real alpha, beta and gamma, not {alpha}, {beta}, {gamma}"
+        )
+    if not isinstance(z, acb) and z < 0 and 0 <= alpha <= 1 and gamma > 0:
+        excess = beta - alpha * gamma
+        if not excess < 0 and 2 * excess > -1:
+            return monotone_prabhakar(alpha, beta, gamma, -z)
     if alpha < 0:
         raise DomainError(f"the Prabhakar function needs alpha >= 0, not {alpha}")
-    degree = exact_integer(-gamma)
-    if degree is not None and degree >= 0:
-        gammas = ((-ONE, 1 - gamma, -ONE), (ONE, ONE, -ONE), (alpha, beta, -ONE))
-        return sum_terms(Term(-z, gammas), 0, degree) * arb.fac_ui(degree)
+    if not (alpha >= 0 and all(ball(x).is_finite() for x in (alpha, beta, gamma, z))):
+        return indeterminate()
+    if gamma == 0 or z == 0:
+        return ball(beta).rgamma()
     if alpha == 0:
-        return (1 - ball(z)) ** -ball(gamma) * ball(beta).rgamma()
-    gammas = ((ONE, gamma, ONE), (ONE, ONE, -ONE), (alpha, beta, -ONE))
-    return sum_terms(Term(z, gammas)) * ball(gamma).rgamma()
+        return _binomial(gamma, z) * ball(beta).rgamma()
+    if alpha == 1 and _degree(beta - gamma) is not None and _degree(gamma) is None:
+        # Kummer's transformation leaves a polynomial, where the integral would cancel.
+        return ball(z).exp() * prabhakar(alpha, beta, beta - gamma, -z)
+    method = by_series if _series_is_cheap(alpha, beta, gamma, z) else by_integral
+    return method(alpha, beta, gamma, z)
+
+
+def _degree(gamma: Real) -> int | None:
+    """The degree of the series, if (γ)_k makes it a polynomial."""
+    return exact_integer(-gamma) if gamma <= 0 else None
+
+
+def _binomial(gamma: Real, z: Number) -> Ball:
+    """Σ (γ)_k z^k / k!, continued to Re z < 1."""
+    if _degree(gamma) is None:
+        if ball(z - 1).real >= 0:
+            raise DomainError(f"with alpha = 0 the Prabhakar function needs Re z < 1, not {z}")
+        if not ball(z - 1).real < 0:
+            return indeterminate()
+    return ball(1 - z) ** ball(-gamma)
+
+
+def _series_is_cheap(alpha: Real, beta: Real, gamma: Real, z: Number) -> bool:
+    step, shift, rise, log_z = rough(alpha), rough(beta), rough(gamma), log_size(z)
+    positive = not isinstance(z, acb) and z > 0 and beta >= 0 and gamma > 0
+
+    def log_term(k: int) -> float:
+        gammas = log_gamma_size(rise + k) - math.lgamma(k + 1) - log_gamma_size(step * k + shift)
+        return k * log_z + gammas
+
+    return series_is_cheap(log_term, 0 if positive else 2, _degree(gamma) or math.inf)
+
+
+def by_series(alpha: Real, beta: Real, gamma: Real, z: Number) -> Ball:
+    """The defining series."""
+    denominator = ((ONE, ONE, -ONE), (alpha, beta, -ONE))
+    degree = _degree(gamma)
+    if degree is not None:
+        term = Term(-z, ((-ONE, fmpq(degree + 1), -ONE), *denominator))
+        return sum_terms(term, 0, degree) * arb(degree + 1).gamma()
+    return sum_terms(Term(z, ((ONE, gamma, ONE), *denominator))) * ball(gamma).rgamma()
+
+
+def by_integral(alpha: Real, beta: Real, gamma: Real, z: Number) -> Ball:
+    """The inverse Laplace transform of s^(−β) (1 − z s^(−α))^(−γ), at 1."""
+    if ball(z).contains(0) or not alpha > 0:
+        return indeterminate()
+    lost = lost_bits(PrabhakarIntegrand(alpha, beta, gamma, z))
+    with working_precision(max(ctx.prec + GUARD_BITS, 64) + lost):
+        integrand = PrabhakarIntegrand(alpha, beta, gamma, z)
+        corners = first_path(integrand)
+    return hankel_integral(integrand, corners, lost, real=not isinstance(z, acb))

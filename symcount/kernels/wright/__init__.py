@@ -2,11 +2,25 @@
 
 from __future__ import annotations
 
-from flint import fmpq
+import math
+
+from flint import acb, ctx, fmpq
 
 from symcount.errors import DomainError
-from symcount.kernels.balls import Ball, Number, Real
+from symcount.kernels.balls import (
+    Ball,
+    Number,
+    Real,
+    ball,
+    exact_integer,
+    indeterminate,
+    working_precision,
+)
+from symcount.kernels.contour import GUARD_BITS, hankel_integral
+from symcount.kernels.contour.choice import log_gamma_size, log_size, rough, series_is_cheap
 from symcount.kernels.series import Term, sum_terms
+from symcount.kernels.wright.integrand import WrightIntegrand
+from symcount.kernels.wright.path import first_path, lost_bits
 
 __all__ = ["wright"]
 
@@ -15,6 +29,43 @@ ONE = fmpq(1)
 
 def wright(xi: Real, omega: Real, z: Number) -> Ball:
     """φ(ξ, ω; z) for ξ > −1, real ω and complex z."""
+    if isinstance(xi, acb) or isinstance(omega, acb):
+        raise DomainError(f"the Wright function needs real xi and omega, not {xi} and {omega}")
     if xi <= -1:
         raise DomainError(f"the Wright function needs xi > -1, not {xi}")
+    if not (xi > -1 and all(ball(x).is_finite() for x in (xi, omega, z))):
+        return indeterminate()
+    if xi == 0 or z == 0:
+        return ball(z).exp() * ball(omega).rgamma()
+    order = exact_integer(1 - 2 * omega)
+    if 2 * xi == -1 and order is not None and order >= 0 and ball(z).real > 0:
+        # A Hermite function, even or odd. For Re z > 0 its integral cancels almost wholly.
+        return (-1) ** (order % 2) * wright(xi, omega, -z)
+    method = by_series if _series_is_cheap(xi, omega, z) else by_integral
+    return method(xi, omega, z)
+
+
+def _series_is_cheap(xi: Real, omega: Real, z: Number) -> bool:
+    step, shift, log_z = rough(xi), rough(omega), log_size(z)
+    positive = not isinstance(z, acb) and z > 0 and xi > 0 and omega >= 0
+
+    def log_term(r: int) -> float:
+        return r * log_z - math.lgamma(r + 1) - log_gamma_size(step * r + shift)
+
+    return series_is_cheap(log_term, 0 if positive else 2, math.inf)
+
+
+def by_series(xi: Real, omega: Real, z: Number) -> Ball:
+    """The defining series."""
     return sum_terms(Term(z, ((ONE, ONE, -ONE), (xi, omega, -ONE))))
+
+
+def by_integral(xi: Real, omega: Real, z: Number) -> Ball:
+    """Hankel's integral, for ξ ≠ 0."""
+    if ball(z).contains(0) or ball(xi).contains(0):
+        return indeterminate()
+    lost = lost_bits(WrightIntegrand(xi, omega, z))
+    with working_precision(max(ctx.prec + GUARD_BITS, 64) + lost):
+        integrand = WrightIntegrand(xi, omega, z)
+        corners = first_path(integrand)
+    return hankel_integral(integrand, corners, lost, real=not isinstance(z, acb))

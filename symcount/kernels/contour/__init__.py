@@ -1,0 +1,90 @@
+"""Hankel integrals (1/2πi) ∫ exp Φ(w) dw, in the variable w = log s, with an error bound."""
+
+from __future__ import annotations
+
+import math
+from itertools import pairwise
+
+from flint import acb, arb, ctx
+
+from symcount.errors import LimitError
+from symcount.kernels.balls import Ball, indeterminate, widen, working_precision
+from symcount.kernels.contour.descent import TooWideError, descend
+from symcount.kernels.contour.integrand import Integrand, Jet
+from symcount.kernels.contour.quadrature import Piece, gauss_sum, plan, waypoints
+
+__all__ = ["GUARD_BITS", "exponent_bits", "hankel_integral"]
+
+GUARD_BITS = 24
+MAX_EXPONENT_BITS = 2**15
+MAX_SECONDS = 100
+
+
+def exponent_bits(log_size: arb) -> int:
+    """The bits before the point in an exponent whose size is e^log_size."""
+    bits = max(0.0, float(log_size.upper())) / math.log(2)
+    if not bits <= MAX_EXPONENT_BITS:
+        raise LimitError(
+            f"the logarithm of the value is near exp({log_size.str(6, radius=False)}) in size; "
+            f"the limit is 2^{MAX_EXPONENT_BITS}"
+        )
+    return math.ceil(bits)
+
+
+def hankel_integral(integrand: Integrand, corners: list[acb], lost_bits: int, real: bool) -> Ball:
+    """The integral along a path like `corners`, with the residues that the path leaves out.
+
+    Evaluating Φ loses `lost_bits`. If `real`, then Φ(w̄) is the conjugate of Φ(w).
+    """
+    depth, bits = (ctx.prec + GUARD_BITS) * math.log(2), ctx.prec + GUARD_BITS + lost_bits
+    with working_precision(64 + lost_bits):
+        try:
+            path, top = descend(integrand, corners, depth)
+        except TooWideError:
+            return indeterminate()
+        half = _upper_half(integrand, path) if real else None
+        pieces = plan(integrand, half or path, top - depth, depth)
+    _check_work(pieces, bits)
+    with working_precision(bits):
+        value = _integrate(integrand, pieces, mirrored=half is not None)
+        return value.real if real else value
+
+
+def _mirror(points: list[acb]) -> list[acb]:
+    """The lower half that belongs before the upper half of a symmetric path."""
+    return [w.conjugate(exact=True) for w in points[:0:-1]]
+
+
+def _upper_half(integrand: Integrand, path: list[Jet]) -> list[Jet] | None:
+    """The path from where it last meets the real axis, if that and its mirror image will do."""
+    index, a, b = [(i, a.w, b.w) for i, (a, b) in enumerate(pairwise(path)) if a.w.imag <= 0][-1]
+    crossing = a.real + (b.real - a.real) * a.imag / (a.imag - b.imag)
+    half = [integrand.jet(acb(crossing.mid())), *path[index + 1 :]]
+    points = [jet.w for jet in half]
+    return half if integrand.residues(_mirror(points) + points).is_finite() else None
+
+
+def _check_work(pieces: list[Piece], bits: int) -> None:
+    nodes = sum(piece.degree for piece in pieces)
+    if nodes * (1e-5 + 2.5e-4 * (bits / 3000) ** 1.7) > MAX_SECONDS:
+        raise LimitError(
+            f"the integral needs {nodes} nodes of {bits} bits, "
+            f"past the limit of about {MAX_SECONDS} s of work; ask for fewer digits"
+        )
+
+
+def _integrate(integrand: Integrand, pieces: list[Piece], mirrored: bool) -> acb:
+    points = list(waypoints(pieces))
+    lower = _mirror(points) if mirrored else []
+    at_centres = integrand.branches(lower + points)[len(lower) + 1 :: 2]
+    total = acb(0)
+    for function, piece in zip(at_centres, pieces, strict=True):
+        if piece.degree:
+            total += gauss_sum(function, piece)
+    errors = [piece.log_error for piece in pieces]
+    errors += [integrand.tail(points[-1]), integrand.tail((lower + points)[0])]
+    worst = max(error.upper() if not error.is_nan() else arb.pos_inf() for error in errors)
+    total = widen(total, worst.exp() * len(errors))
+    if mirrored:
+        total -= total.conjugate()
+    return total / acb(0, 2 * arb.pi()) + integrand.residues(lower + points)

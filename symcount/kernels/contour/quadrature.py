@@ -1,0 +1,116 @@
+"""Gauss–Legendre quadrature along a polygon, planned in full before it starts."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from flint import acb, arb, ctx
+
+from symcount.errors import LimitError
+from symcount.kernels.balls import working_precision
+from symcount.kernels.contour.integrand import Integrand, Jet, edge_ceiling, parabola_ceiling
+
+MAX_CUTS = 2000
+ELLIPSES = (2, 4, 8, 16, 64)  # sums of the semi-axes, for foci at ±1
+
+
+class Piece(NamedTuple):
+    """A segment, its number of nodes (0 if negligible), and the logarithm of its error."""
+
+    start: acb
+    end: acb
+    degree: int
+    log_error: arb
+
+
+def plan(integrand: Integrand, path: list[Jet], floor: arb, depth: float) -> list[Piece]:
+    """Pieces that make up `path`, each with an error near e^floor at most."""
+    pieces, edges = [], list(pairwise(path))[::-1]
+    for _ in range(len(edges) + 2 * MAX_CUTS):
+        if not edges:
+            return pieces
+        a, b = edges.pop()
+        bound = edge_ceiling(integrand, a, b)
+        if bound < floor:
+            pieces.append(Piece(a.w, b.w, 0, bound))
+            continue
+        cut = _steep_cut(a, b, floor, depth) or _steep_cut(b, a, floor, depth)
+        piece = None if cut else _gauss_piece(integrand, a.w, b.w, floor)
+        if piece and piece.degree <= 16 + depth / 2:
+            pieces.append(piece)
+        else:
+            middle = integrand.jet((cut[0] if cut else (a.w + b.w) / 2).mid())
+            edges += [(middle, b), (a, middle)]
+    raise LimitError(f"the path of integration needs more than {MAX_CUTS} pieces")
+
+
+def _steep_cut(high: Jet, low: Jet, floor: arb, depth: float) -> list[acb]:
+    """A point that cuts off the negligible end of an edge that falls far below the floor."""
+    above, drop = high.height - floor + depth / 4, high.height - low.height
+    if above > 0 and drop > 4 * above:
+        return [high.w + (low.w - high.w) * (above / drop).sqrt()]
+    return []
+
+
+def _gauss_piece(integrand: Integrand, start: acb, end: acb, floor: arb) -> Piece | None:
+    """The cheapest rule for a segment, or None if a singularity is too near.
+
+    If |f| ≤ M in the ellipse with foci ±1 and semi-axes of sum ρ, the n-point rule on [−1, 1] errs
+    by at most 64 M ρ^(2−2n) / (15 (ρ² − 1)), which is below 6 M ρ^(−2n) for ρ ≥ 2.
+    """
+    centre, half = integrand.jet((start + end) / 2), (end - start) / 2
+    best = None
+    for rho in ELLIPSES:
+        size = _ellipse_ceiling(centre, half, rho) + (6 * abs(half)).log()
+        needed = float(size - floor) / (2 * math.log(rho))
+        if not needed < (best[0] if best else 1e9):
+            break
+        best = needed, size, rho
+    if best is None:
+        return None
+    needed, size, rho = best
+    # Few distinct degrees, all even, keep the cache of rules warm.
+    degree = 2 * math.ceil(2 ** (math.ceil(4 * math.log2(max(needed / 2, 1))) / 4))
+    return Piece(start, end, degree, size - 2 * degree * arb(rho).log())
+
+
+def _ellipse_ceiling(centre: Jet, half: acb, rho: int) -> arb:
+    """An upper bound of Re Φ(centre + half·t) on t = a cos θ + i b sin θ, and so inside.
+
+    With p = slope·half and q = bend·half², Re(p t + q t²) is a Re p cos θ − b Im p sin θ
+    + Re q ((a² + b²) cos² θ − b²) − a b Im q sin 2θ.
+    """
+    a, b = (rho + arb(1) / rho) / 2, (rho - arb(1) / rho) / 2
+    p, q = centre.slope * half, centre.bend * half * half
+    along = parabola_ceiling(a * abs(p.real), (a * a + b * b) * q.real) - b * b * q.real
+    across = b * (abs(p.imag) + a * abs(q.imag))
+    return centre.height + along + across + centre.remainder((a * abs(half)).upper())
+
+
+@lru_cache(maxsize=48)
+def _rule(degree: int, bits: int) -> tuple[tuple[arb, arb], ...]:
+    """The positive nodes of a Gauss–Legendre rule of even degree, with their weights."""
+    with working_precision(bits):
+        return tuple(arb.legendre_p_root(degree, k, weight=True) for k in range(degree // 2))
+
+
+def gauss_sum(function: Callable[[acb], acb], piece: Piece) -> acb:
+    """The rule's value on a piece, without its error."""
+    centre, half = (piece.start + piece.end) / 2, (piece.end - piece.start) / 2
+    total = acb(0)
+    for node, weight in _rule(piece.degree, 128 * math.ceil(ctx.prec / 128)):
+        offset = half * node
+        total += (function(centre + offset) + function(centre - offset)) * weight
+    return total * half
+
+
+def waypoints(pieces: list[Piece]) -> Iterator[acb]:
+    """The start and the centre of each piece, then the end of the last."""
+    for piece in pieces:
+        yield piece.start
+        yield (piece.start + piece.end) / 2
+    yield pieces[-1].end
