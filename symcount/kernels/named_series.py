@@ -1,40 +1,226 @@
-"""The η function, pFq, and the incomplete gamma and beta functions."""
+"""The η function, pFq, and the incomplete gamma and beta functions.
+
+Arb's own functions serve where the arguments are small. For large ones they are slow or loose,
+and each function is written as a series of positive terms, which `sum_terms` takes at any size.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 
-from flint import acb, fmpq
+from flint import acb, arb, ctx
 
-from symcount.kernels.balls import Ball, Number, Real, ball
+from symcount.errors import DomainError, LimitError, PrecisionError
+from symcount.kernels.balls import (
+    Ball,
+    Number,
+    Real,
+    ball,
+    indeterminate,
+    working_precision,
+)
 from symcount.kernels.series import Term, sum_terms
+from symcount.kernels.series.pieces import floor, real_part
+from symcount.kernels.series.term import ONE, gamma_power, is_pole, real_power, simplest, size_bits
 
-ONE = fmpq(1)
+_SMALL_PARAMETER = 100  # for Arb's own functions
+_SMALL_ARGUMENT = 1000
+_LARGEST_COMPLEX = 10**5  # Arb alone takes complex parameters, one term at a time
 
 
 def eta(alpha: Real, beta: Real, gamma: Real, nu: Real, z: Number) -> Ball:
-    """Σ z^k Γ(k+γ) / (k! Γ(αk+β)^ν)."""
-    if alpha == 1 and beta == gamma:
-        return sum_terms(Term(z, ((ONE, beta, 1 - nu), (ONE, ONE, -ONE))))
-    return sum_terms(Term(z, ((ONE, gamma, ONE), (ONE, ONE, -ONE), (alpha, beta, -nu))))
+    """Σ z^k Γ(k+γ) / (k! Γ(αk+β)^ν). When β = γ, the first term is Γ(β)^(1−ν)."""
+    alpha, beta, gamma, nu, z = map(simplest, (alpha, beta, gamma, nu, z))
+    term = Term(z, ((ONE, gamma, ONE), (ONE, ONE, -ONE), (alpha, beta, -nu)))
+    if beta == 0 and gamma == 0:
+        return gamma_power(beta, 1 - nu) + sum_terms(term, 1)
+    if (alpha == 0 or nu == 0) and gamma > 0 and beta > 0:
+        if abs(z) >= 1:
+            raise DomainError(f"η diverges: with αν = 0 it needs |z| < 1, but z = {z}")
+        if not abs(z) < 1:
+            return indeterminate()
+        with _guarded(beta, gamma, nu):
+            return ball(gamma).gamma() * gamma_power(beta, -nu) * real_power(1 - z, -gamma)
+    if alpha == 1 and nu == 1 and gamma > 0 and beta > 0 and not _is_positive(z):
+        with _guarded(beta, gamma):
+            return ball(gamma).gamma() * ball(beta).rgamma() * pfq([gamma], [beta], z)
+    return sum_terms(term)
 
 
 def pfq(upper: Sequence[Number], lower: Sequence[Number], z: Number) -> Ball:
-    """The generalized hypergeometric function."""
-    value = acb(z).hypgeom([acb(a) for a in upper], [acb(b) for b in lower])
-    return value.real if value.imag.is_zero() else value
+    """Σ z^k ∏ (a)ₖ / (k! ∏ (b)ₖ), continued past the unit circle for ₁F₀ and ₂F₁."""
+    upper, lower, z = list(map(simplest, upper)), list(map(simplest, lower)), simplest(z)
+    stop = _last_index(upper, lower)
+    if z == 0 or stop == 0:
+        return arb(1)
+    for value in list(upper):
+        if value in lower and not is_pole(value):
+            upper.remove(value)
+            lower.remove(value)
+    if stop is None:
+        _check_convergence(len(upper) - len(lower), z)
+    with _guarded(z, *upper, *lower):
+        if not lower and len(upper) < 2 and not any(isinstance(a, acb) for a in upper):
+            return real_power(1 - z, -upper[0]) if upper else ball(z).exp()
+    if any(isinstance(value, acb) for value in upper + lower):
+        if not _all_below(_LARGEST_COMPLEX, z, *upper, *lower):
+            raise LimitError(f"pFq with complex parameters is limited to size {_LARGEST_COMPLEX}")
+        return _arb_pfq(upper, lower, z)
+    if _suits_arb(upper, lower, z, stop):
+        return _first_tight(_arb_pfq, _transformed_pfq, upper, lower, z)
+    return _transformed_pfq(upper, lower, z)
+
+
+def _last_index(upper: list[Number], lower: list[Number]) -> int | None:
+    """Where the series ends, if it does."""
+    stop = min((-int(a) for a in upper if is_pole(a)), default=None)
+    for b in lower:
+        if is_pole(b) and (stop is None or stop > -int(b)):
+            raise DomainError(f"pFq has the lower parameter {b}, and its series does not end first")
+    return stop
+
+
+def _check_convergence(excess: int, z: Number) -> None:
+    if excess > 1 and abs(z) > 0:
+        raise DomainError("pFq diverges: p > q + 1, and its series does not end")
+    if excess == 1 and not isinstance(z, acb) and z > 1:
+        raise DomainError(f"pFq diverges: with p = q + 1 it needs z ≤ 1, but z = {z}")
+
+
+def _suits_arb(upper: list[Number], lower: list[Number], z: Number, stop: int | None) -> bool:
+    if not _all_below(_SMALL_PARAMETER, *upper, *lower):
+        return False
+    if stop is not None or (len(lower) == 1 and len(upper) <= 2):  # these have expansions at ∞
+        return True
+    return _all_below(_SMALL_ARGUMENT, z if len(upper) <= len(lower) else z * 1200)
+
+
+def _arb_pfq(upper: list[Number], lower: list[Number], z: Number) -> Ball:
+    with working_precision(ctx.prec + 32):
+        value = acb(z).hypgeom([acb(a) for a in upper], [acb(b) for b in lower])
+    if any(isinstance(x, acb) for x in [z, *upper, *lower]):
+        return value
+    return value.real if len(upper) <= len(lower) or z <= 1 or value.imag == 0 else indeterminate()
+
+
+def _transformed_pfq(upper: list[Real], lower: list[Real], z: Number) -> Ball:
+    """Kummer's and Pfaff's transformations make a negative argument positive."""
+    stop, shape = _last_index(upper, lower), (len(upper), len(lower))
+    with _guarded(z, *upper, *lower):
+        if stop is None and real_part(z) < 0:
+            if shape == (1, 1):
+                return ball(z).exp() * _pfq_series([lower[0] - upper[0]], lower, -z)
+            if shape == (2, 1):
+                b, a = sorted(upper, key=lambda value: ball(value).mid())
+                series = _pfq_series([a, lower[0] - b], lower, z / (z - 1))
+                return real_power(1 - z, -a) * series
+        if stop is None and len(upper) > len(lower) and abs(z) > 1:
+            raise PrecisionError(f"no bound is known for this pFq outside |z| ≤ 1, at z = {z}")
+        return _pfq_series(upper, lower, z)
+
+
+def _pfq_series(upper: list[Real], lower: list[Real], z: Number) -> Ball:
+    gammas, scale = [(ONE, ONE, -ONE)], arb(1)
+    for value, power in [(a, ONE) for a in upper] + [(b, -ONE) for b in lower]:
+        slope = ONE
+        if is_pole(value):  # (−n)ₖ = (−1)^k n! / (n − k)!
+            slope, value, power, z = -ONE, 1 - value, -power, -z
+        gammas.append((slope, value, power))
+        scale *= gamma_power(value, -power)
+    return scale * sum_terms(Term(z, tuple(gammas)), 0, _last_index(upper, lower))
 
 
 def lower_gamma(a: Real, z: Real) -> Ball:
-    """γ(a, z)."""
-    return ball(z).gamma_lower(ball(a))
+    """γ(a, z) = ∫₀^z t^(a−1) e^−t dt."""
+    a, z = simplest(a), simplest(z)
+    if is_pole(a):
+        raise DomainError(f"the lower incomplete gamma function has a pole at a = {a}")
+    with _guarded(a, z):
+        if a < _SMALL_PARAMETER or not (a > 0 and z > 0):
+            return ball(z).gamma_lower(ball(a))
+        if z > a:
+            return ball(a).gamma() - upper_gamma(a, z)
+        return _gamma_scale(a, z) * sum_terms(Term(z, ((ONE, a + 1, -ONE),)))
 
 
 def upper_gamma(a: Real, z: Real) -> Ball:
-    """Γ(a, z)."""
+    """Γ(a, z) = ∫_z^∞ t^(a−1) e^−t dt."""
+    a, z = simplest(a), simplest(z)
+    with _guarded(a, z):
+        if a < _SMALL_PARAMETER or not (a > 2 and z > 0):
+            return _first_tight(_arb_upper_gamma, _with_more_bits(_arb_upper_gamma), a, z)
+        if z < a:
+            return ball(a).gamma() - lower_gamma(a, z)
+        # Γ(a, z) = z^(a−1) e^−z + (a − 1) Γ(a − 1, z), applied until a is small.
+        steps = floor(a) - 1
+        head = _gamma_scale(a, z) * sum_terms(Term(1 / z, ((-ONE, a + 1, -ONE),)), 1, steps)
+        rest = a - steps
+        if not rest < _SMALL_PARAMETER:
+            return indeterminate()
+        return head + ball(a).gamma() * ball(rest).rgamma() * upper_gamma(rest, z)
+
+
+def _arb_upper_gamma(a: Real, z: Real) -> Ball:
     return ball(z).gamma_upper(ball(a))
 
 
+def _with_more_bits(function: Callable[..., Ball]) -> Callable[..., Ball]:
+    def run(*arguments: Real) -> Ball:
+        with working_precision(3 * ctx.prec + 4 * _SMALL_PARAMETER):
+            return function(*arguments)
+
+    return run
+
+
+def _gamma_scale(a: Real, z: Real) -> arb:
+    """Γ(a) z^a e^−z."""
+    return (ball(a).lgamma() + a * ball(z).log() - z).exp()
+
+
 def regularized_beta(a: Real, b: Real, x: Real) -> Ball:
-    """I_x(a, b)."""
-    return ball(x).beta_lower(ball(a), ball(b), regularized=True)
+    """I_x(a, b), for a, b > 0 and 0 ≤ x ≤ 1."""
+    a, b, x = map(simplest, (a, b, x))
+    if a <= 0 or b <= 0 or x < 0 or x > 1:
+        raise DomainError(f"I_x(a, b) needs a, b > 0 and 0 ≤ x ≤ 1, but a = {a}, b = {b}, x = {x}")
+    if x == 0 or x == 1:
+        return arb(x)
+    if not (a > 0 and b > 0 and x > 0 and x < 1):
+        return indeterminate()
+    with _guarded(a, b, 1 / a, 1 / b):
+        if x * (a + b + 2) > a + 1:  # past the bulk, where the complement's series is shorter
+            return 1 - _beta_series(b, a, 1 - x)
+        return _beta_series(a, b, x)
+
+
+def _beta_series(a: Real, b: Real, x: Real) -> Ball:
+    """I_x(a, b) = x^a (1 − x)^b / Γ(b) · Σ x^k Γ(a + b + k) / Γ(a + 1 + k)."""
+    scale = (a * ball(x).log() + b * ball(1 - x).log() - ball(b).lgamma()).exp()
+    return scale * sum_terms(Term(x, ((ONE, a + b, ONE), (ONE, a + 1, -ONE))))
+
+
+def _guarded(*values: Number) -> AbstractContextManager[None]:
+    """More bits, to cover exponentials of the values."""
+    sizes = [size_bits(value) for value in values if ball(value).is_finite()]
+    return working_precision(ctx.prec + 16 + max(sizes, default=0))
+
+
+def _first_tight(quick: Callable[..., Ball], sure: Callable[..., Ball], *arguments: object) -> Ball:
+    first = quick(*arguments)
+    if first.rel_accuracy_bits() > ctx.prec - 8:
+        return first
+    try:
+        second = sure(*arguments)
+    except (LimitError, PrecisionError):
+        if first.is_finite():
+            return first
+        raise
+    return first if first.is_finite() and not second.rad() < first.rad() else second
+
+
+def _all_below(limit: int, *values: Number) -> bool:
+    return all(abs(value) < limit for value in values)
+
+
+def _is_positive(z: Number) -> bool:
+    return not isinstance(z, acb) and z > 0

@@ -1,0 +1,136 @@
+"""Sums a window term by term, with recurrences where the slopes allow them."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator
+from itertools import accumulate, repeat
+from operator import add, mul, truediv
+
+from flint import acb, arb, ctx, fmpq
+
+from symcount.kernels.balls import Ball, Number, Real, ball, exact_integer
+from symcount.kernels.series import work
+from symcount.kernels.series.term import Term, term_value
+
+_NARROW_BITS = 24  # products of wider balls soon contain 0, so those go through logarithms
+_LONG_BITS = 2000  # from here on, exact rational methods beat the general ones
+
+
+def plain_job(term: Term, first: int, last: int, bits: int) -> work.Job:
+    """Evaluates each term afresh, so the arguments may have any sign."""
+    each = len(term.gammas) * work.gamma_seconds(bits)
+    each += (2 + len(term.gammas) + len(term.powers)) * 2 * work.logarithm_seconds(bits)
+    return work.Job(
+        work.repeated(last - first + 1, each),
+        lambda: sum((term_value(term, k) for k in range(first, last + 1)), arb(0)),
+    )
+
+
+def direct_job(term: Term, first: int, last: int, bits: int) -> work.Job:
+    """For a term with positive arguments."""
+    count = last - first + 1
+    product, logarithm = work.product_seconds(bits), work.logarithm_seconds(bits)
+    each, once = 3 * product, 0.0
+    for a, b, p in term.gammas:
+        if _recurs(a, b, p, count, bits):
+            once += int(a.q) * work.gamma_seconds(bits) / (4 if isinstance(b, fmpq) else 1)
+            each += 4 * product + (0 if a == 1 else 1e-6 + 3e-7 * abs(int(a.p)))
+            each += _power_seconds(p, bits)
+        else:
+            each += work.gamma_seconds(bits) + logarithm
+    for _, _, c, d in term.powers:
+        each += 3 * product + (0 if c == 0 and exact_integer(d) is not None else 2 * logarithm)
+    if isinstance(term.base, acb) or not term.quadratic == 0:  # noqa: SIM201
+        each += 3 * logarithm
+    return work.Job(once + work.repeated(count, each), lambda: _sum(term, range(first, last + 1)))
+
+
+def _sum(term: Term, indices: range) -> Ball:
+    count = len(indices)
+    logs: list[Iterator[arb]] = []
+    if isinstance(term.base, acb):  # repeated products would inflate a complex ball
+        values: Iterator[Ball] = (term.base**k for k in indices)
+    elif _is_narrow(term.base) or not abs(term.base) > 0:
+        base = ball(term.base)
+        values = accumulate(repeat(base, count - 1), mul, initial=base ** indices[0])
+    else:
+        sign = -1 if term.base < 0 else 1
+        values = (arb(sign ** (k % 2)) for k in indices)
+        logs.append(map(mul, indices, repeat(abs(term.base).log())))
+    for a, b, p in term.gammas:
+        if _recurs(a, b, p, count, ctx.prec):
+            gammas = _gamma_values(a, b, indices)
+            values = map(mul if p > 0 else truediv, values, _raised(gammas, abs(p)))
+        else:
+            logs.append(map(mul, map(arb.lgamma, _line(a, b, indices)), repeat(ball(p))))
+    for a, b, c, d in term.powers:
+        if c == 0 and exact_integer(d) is not None:
+            values = map(mul, values, _raised(_line(a, b, indices), d))
+        else:
+            logs.append(map(mul, map(arb.log, _line(a, b, indices)), _line(c, d, indices)))
+    if not term.quadratic == 0:  # noqa: SIM201
+        logs.append(map(mul, _line(term.quadratic, 0, indices), indices))
+    if logs:
+        values = map(mul, values, (sum(parts).exp() for parts in zip(*logs, strict=True)))
+    return sum(values, arb(0))
+
+
+def _is_narrow(value: Number) -> bool:
+    return isinstance(value, fmpq) or value.rel_accuracy_bits() > _NARROW_BITS
+
+
+def _recurs(a: Real, b: Real, p: Real, count: int, bits: int) -> bool:
+    """Whether Γ(ak + b)^p is best found from Γ(y + m) = (y)ₘ Γ(y), where a = m/n."""
+    small = isinstance(a, fmpq) and abs(a.p) <= bits // 16 and 2 * a.q <= count
+    return small and _is_narrow(b) and _is_narrow(p)
+
+
+def _line(a: Real, b: Number | int, indices: range) -> Iterator[Ball]:
+    """a k + b, with no cancellation when it is rational."""
+    if isinstance(a, fmpq) and isinstance(b, fmpq):
+        if a.q == 1 and b.q == 1:
+            return map(arb, map(add, map(mul, indices, repeat(int(a.p))), repeat(int(b.p))))
+        return map(arb, accumulate(repeat(a, len(indices) - 1), initial=a * indices[0] + b))
+    return map(add, map(mul, indices, repeat(ball(a))), repeat(ball(b)))
+
+
+def _gamma_values(a: fmpq, b: Real, indices: range) -> Iterator[arb]:
+    if a == 1:
+        return accumulate(_line(a, b, indices), mul, initial=_gamma(indices[0] + b))
+    return _interleaved_gammas(a, b, indices)
+
+
+def _interleaved_gammas(a: fmpq, b: Real, indices: range) -> Iterator[arb]:
+    """One recurrence for each residue of k modulo the denominator of a."""
+    step = int(a.p)
+    rising = arb.rising_fmpq_ui if isinstance(b, fmpq) else arb.rising
+    pending = deque(_gamma(a * k + b) for k in indices[: int(a.q)])
+    for k in indices:
+        value, y = pending.popleft(), a * k + b
+        yield value
+        pending.append(value * rising(y, step) if step > 0 else value / rising(y + step, -step))
+
+
+def _gamma(y: Real) -> arb:
+    if isinstance(y, fmpq) and ctx.prec > _LONG_BITS and y.height_bits() < 40 and y < ctx.prec:
+        return arb.gamma_fmpq(y)
+    return ball(y).gamma()
+
+
+def _takes_root(p: Real, bits: int) -> bool:
+    return isinstance(p, fmpq) and p.height_bits() < 8 and bits > _LONG_BITS
+
+
+def _power_seconds(p: Real, bits: int) -> float:
+    if isinstance(p, fmpq) and p.q <= 2:
+        return 2 * p.height_bits() * work.product_seconds(bits)
+    return (0.6 if _takes_root(p, bits) else 2) * work.logarithm_seconds(bits)
+
+
+def _raised(values: Iterator[Ball], p: Real) -> Iterator[Ball]:
+    if p == 1:
+        return values
+    if _takes_root(p, ctx.prec) and p.q > 2:
+        values, p = map(arb.root, values, repeat(int(p.q))), p * p.q
+    return map(pow, values, repeat(ball(p)))

@@ -1,0 +1,121 @@
+"""Cuts a range of indices into pieces on which every argument of the term is positive."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from flint import acb, arb, fmpq
+
+from symcount.errors import DomainError, PrecisionError
+from symcount.kernels.balls import Ball, Number, Real, ball, exact_integer
+from symcount.kernels.series.term import ONE, Term, gamma_power, is_pole, real_power
+
+_MOST_DOUBTFUL = 10_000  # indices at which a ball leaves the sign of an argument open
+
+Span = tuple[int, int | None]  # inclusive; None is ∞
+
+
+class TooWideError(Exception):
+    """The parameter balls are too wide to give a bound."""
+
+
+@dataclass(frozen=True)
+class Piece:
+    """t(k) = coefficient · term(k) for start ≤ k ≤ stop, where `term` has positive arguments.
+
+    If `irregular` is set, it is t itself, and the product above only bounds its modulus.
+    """
+
+    coefficient: Ball
+    term: Term
+    start: int
+    stop: int | None
+    irregular: Term | None = None
+
+
+def real_part(value: Number) -> Real:
+    return value.real if isinstance(value, acb) else value
+
+
+def floor(value: Real) -> int:
+    """The floor of a rational, or of the lower end of a ball."""
+    if isinstance(value, fmpq):
+        return int(value.floor())
+    if not value.is_finite():
+        raise TooWideError
+    mantissa, exponent = map(int, value.lower().man_exp())
+    return mantissa << exponent if exponent >= 0 else mantissa >> -exponent
+
+
+def split_at_zeros(term: Term, start: int, stop: int | None) -> list[Span]:
+    """Spans on which no argument changes sign. An index where one may vanish stands alone."""
+    cuts = {start}
+    for a, b, *_ in term.gammas + term.powers:
+        if a == 0 or (a > 0 and a * start + real_part(b) > 0):
+            continue
+        zero = -real_part(b) / a
+        low, high = (zero, zero) if isinstance(zero, fmpq) else (zero.lower(), zero.upper())
+        first, last = max(start, -floor(-low)), floor(high)
+        last = last if stop is None else min(last, stop)
+        if last - first > _MOST_DOUBTFUL:
+            raise TooWideError
+        cuts.update(range(first, last + 2))
+    ordered = sorted(cut for cut in cuts if stop is None or cut <= stop)
+    return list(zip(ordered, [cut - 1 for cut in ordered[1:]] + [stop], strict=True))
+
+
+def regular_piece(term: Term, start: int, stop: int | None) -> Piece | None:
+    """The term on a span from `split_at_zeros`, or None if nothing bounds it there."""
+    coefficient, base, exact, bounded = arb(1), term.base, True, True
+    gammas, powers = [], []
+    for a, b, p in term.gammas:
+        if a == 0:
+            coefficient *= gamma_power(b, p)
+        elif _is_positive(a * start + b):
+            gammas.append((a, b, p))
+        else:
+            # Γ(y) = π / (sin(πy) Γ(1 − y)), and sin(πy) = (−1)^(ak) sin(πb) for whole a.
+            gammas.append((-a, 1 - b, -p))
+            if not (isinstance(a, fmpq) and a.q == 1):
+                coefficient *= arb.pi() ** ball(p)
+                exact, bounded = False, bounded and p < 0 and exact_integer(p) is not None
+            elif is_pole(a * start + b):
+                coefficient *= gamma_power(a * start + b, p)
+            else:
+                coefficient *= real_power(ball(b).sin_pi() / arb.pi(), -p)
+                base *= _sign(p if int(a) % 2 else 0)
+    for a, b, c, d in term.powers:
+        if isinstance(b, acb) and not (c == 0 and exact_integer(d) is not None):
+            raise PrecisionError("no bound is known for a complex factor with this exponent")
+        if a == 0:
+            coefficient *= real_power(b, d)
+            base *= b ** int(c) if _is_small_integer(c) and c >= 0 else real_power(b, c)
+        elif _is_positive(a * start + real_part(b)):
+            powers.append((a, b, c, d))
+        else:
+            powers.append((-a, -b, c, d))
+            coefficient, base = coefficient * _sign(d), base * _sign(c)
+    if not (bounded or coefficient == 0):
+        return None
+    regular = Term(base, tuple(gammas), tuple(powers), term.quadratic)
+    return Piece(coefficient, regular, start, stop, None if exact else term)
+
+
+def _is_small_integer(value: Real) -> bool:
+    return isinstance(value, fmpq) and value.q == 1 and abs(value) < 1000
+
+
+def _is_positive(argument: Real) -> bool:
+    if not (argument > 0 or argument <= 0):
+        raise TooWideError
+    return argument > 0
+
+
+def _sign(exponent: Real | int) -> fmpq:
+    """(−1)^exponent."""
+    integer = exact_integer(exponent)
+    if integer is not None:
+        return -ONE if integer % 2 else ONE
+    if ball(exponent).contains_integer():
+        raise TooWideError
+    raise DomainError(f"a term is not real: a negative number has the power {exponent}")
