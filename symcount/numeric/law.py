@@ -1,0 +1,134 @@
+"""Probabilities, tails and quantiles of one numeric distribution, on its support."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from symcount.errors import LimitError
+from symcount.evaluation import evaluate
+from symcount.numeric.curve import REACH, Curve
+from symcount.numeric.deviance import Array
+from symcount.numeric.sources import certified_log, source_of
+from symcount.numeric.structure import Symbolic
+
+_LOG_HALF = -math.log(2)
+_SUMMED_BELOW = 1024  # how far a law that is not smooth is summed point by point from 0
+_TIE = 2.0**-48  # a level this close to a value of the cdf, relative to its tail, has reached it
+
+
+class Law:
+    """Counts come as flat arrays: int64 below REACH, or Python ints (dtype object) from it on."""
+
+    def __init__(self, distribution: Symbolic) -> None:
+        self.distribution = distribution
+        end = distribution.support_end
+        self.end: float = math.inf if end.is_infinite else int(evaluate(end, 40))
+        self.source = source_of(distribution)
+        self.smooth = self.source.smooth
+        self.curve = Curve(self._pmf_at, self.smooth)
+        self._curves = {
+            "pmf": self.curve,
+            "cdf": Curve(self._cdf_at, self.smooth, self.curve),
+            "sf": Curve(self._sf_at, self.smooth, self.curve),
+        }
+        self._remainders: dict[int, float] = {}
+
+    def _log(self, method: str, counts: Array) -> Array:
+        """With a small absolute error, which is not a small relative one near 0."""
+        if counts.dtype == object:
+            return np.array([certified_log(self.distribution, method, x) for x in counts])
+        return self._curves[method](counts)
+
+    def pmf(self, counts: Array) -> Array:
+        return np.exp(np.minimum(self._log("pmf", counts), 0))
+
+    def logpmf(self, counts: Array) -> Array:
+        values = self._log("pmf", counts)
+        if (dominant := values > -0.25).any():
+            mode = counts[dominant][:1]
+            below = np.exp(self._log("cdf", mode - 1)) if mode[0] > 0 else 0
+            values[dominant] = np.log1p(-below - np.exp(self._log("sf", mode))) + 0.0
+        return values
+
+    def log_tail(self, counts: Array, upper: bool) -> Array:
+        """log P(X > x) if `upper`, else log P(X ≤ x). The larger tail comes from the smaller."""
+        values = self._log("cdf", counts)
+        right = values > _LOG_HALF
+        values[right] = self._log("sf", counts[right])
+        larger = right != upper
+        values[larger] = np.log1p(-np.exp(values[larger])) + 0.0
+        return values
+
+    def quantile(self, levels: Array, upper: bool) -> Array:
+        """The least x with P(X > x) ≤ level if `upper`, else with P(X ≤ x) ≥ level."""
+        sign = -1 if upper else 1
+        goals = sign * levels - _TIE * np.minimum(levels, 1 - levels)
+        return _least_reaching(partial(self._signed_tail, upper=upper), goals)
+
+    def _signed_tail(self, counts: Array, upper: bool) -> Array:
+        tail = np.exp(self.log_tail(counts, upper))
+        return -tail if upper else tail
+
+    def _pmf_at(self, counts: Array) -> Array:
+        values = np.full(len(counts), -np.inf)
+        inside = counts <= min(self.end, REACH)
+        values[inside] = self.source(counts[inside])
+        return values
+
+    def _masses_between(self, counts: Array) -> list[float]:
+        """log P(x < X ≤ y) for each pair of neighbours x, y."""
+        if counts[-1] - counts[0] < len(counts):
+            return self.curve(counts[1:]).tolist()
+        return [self.curve.log_mass(x + 1, y + 1) for x, y in pairwise(counts.tolist())]
+
+    def _cdf_at(self, counts: Array) -> Array:
+        first = int(counts[0])
+        if self.smooth or first < _SUMMED_BELOW:
+            head = self.curve.log_mass(0, first + 1)
+        else:
+            head = certified_log(self.distribution, "cdf", first)
+        return np.logaddexp.accumulate([head, *self._masses_between(counts)])
+
+    def _sf_at(self, counts: Array) -> Array:
+        after = int(counts[-1]) + 1
+        stop = 1 << (after - 1).bit_length() if self.smooth else after
+        tail = np.logaddexp(self.curve.log_mass(after, stop), self.log_remainder(stop))
+        return np.logaddexp.accumulate([tail, *self._masses_between(counts)[::-1]])[::-1]
+
+    def log_remainder(self, start: int) -> float:
+        """log P(X ≥ start). No sample of terms can bound an infinite tail, so it is certified."""
+        if start > self.end:
+            return -np.inf
+        if start not in self._remainders:
+            if self.smooth and start < REACH and self.curve.log_mass(0, start) < -1e-6:
+                nearer = self.curve.log_mass(start, 2 * start)
+                self._remainders[start] = np.logaddexp(nearer, self.log_remainder(2 * start))
+            else:
+                self._remainders[start] = certified_log(self.distribution, "sf", start - 1)
+        return self._remainders[start]
+
+
+def beyond_reach() -> LimitError:
+    return LimitError("quantiles and draws are limited to counts below 2^62")
+
+
+def _least_reaching(increasing: Callable[[Array], Array], goals: Array) -> Array:
+    """The least x ≥ 0 with increasing(x) ≥ goal. Each goal has its own sequence of probes."""
+    found = np.zeros(len(goals), dtype=np.int64)
+    pending, stop = np.arange(len(goals)), 1
+    while len(pending):
+        if stop > REACH:
+            raise beyond_reach()
+        reached = increasing(np.array([stop - 1]))[0] >= goals[pending]
+        chosen, pending = pending[reached], pending[~reached]
+        targets, least, step = goals[chosen], np.full(len(chosen), stop // 2), stop // 4
+        while step and len(chosen):
+            least += step * (increasing(least + (step - 1)) < targets)
+            step //= 2
+        found[chosen], stop = least, 2 * stop
+    return found

@@ -1,0 +1,121 @@
+"""Log-probabilities at single points. Each fast source knows when to use the certified one."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+import sympy as sp
+from flint import arb, fmpq
+from mpmath import mpf
+
+from symcount.errors import DomainError, PrecisionError
+from symcount.evaluation import Program, evaluate
+from symcount.kernels.balls import working_precision
+from symcount.numeric.deviance import Array
+from symcount.numeric.mixture import MixtureLaw
+from symcount.numeric.structure import INDEX, Symbolic, is_smooth
+
+DOUBLE_DIGITS = 17
+# Logarithms of terms reach 1e20, and 1e-17 of them must survive the subtraction of log Z.
+_WIDE_DIGITS, _WIDE_BITS = 38, 160
+
+
+def _to_ball(value: mpf) -> arb:
+    sign, mantissa, exponent, _ = value._mpf_
+    return arb((int(-mantissa if sign else mantissa), int(exponent)))
+
+
+def certified_log(distribution: Symbolic, method: str, x: int) -> float:
+    """The logarithm of the pmf, cdf or sf at x, with an absolute error near 1e-17."""
+    value = evaluate(getattr(distribution, method)(x), DOUBLE_DIGITS)
+    if value.imag != 0 or value < 0:
+        raise DomainError(f"{method}({x}) of {distribution} is {value}; it must not be negative")
+    with working_precision(_WIDE_BITS):
+        return float(_to_ball(value).log()) if value else -np.inf
+
+
+class CertifiedSource:
+    """One certified evaluation for each point."""
+
+    smooth = False
+
+    def __init__(self, distribution: Symbolic) -> None:
+        self._distribution = distribution
+
+    def __call__(self, counts: Array) -> Array:
+        return np.array([self._at(x) for x in counts.tolist()])
+
+    def _at(self, x: int) -> float:
+        return certified_log(self._distribution, "pmf", x)
+
+
+class TermSource(CertifiedSource):
+    """An explicit term in ball arithmetic, over a normalizer that is certified once."""
+
+    def __init__(self, distribution: Symbolic, term: sp.Expr) -> None:
+        super().__init__(distribution)
+        self.smooth = is_smooth(term)
+        self._program = Program([term], [INDEX])
+
+    def __call__(self, counts: Array) -> Array:
+        with working_precision(_WIDE_BITS):
+            return super().__call__(counts)
+
+    def _at(self, x: int) -> float:
+        value = self._log_term(x) - self._log_normalizer
+        estimate = float(value)
+        if value.is_finite() and float(value.rad()) < 1e-16 * (1 + abs(estimate)):
+            return estimate
+        return super()._at(x)
+
+    def _log_term(self, x: int) -> arb:
+        """Indeterminate unless the term is certainly positive."""
+        try:
+            (term,) = self._program([fmpq(x)])
+        except (DomainError, PrecisionError):
+            return arb.nan()
+        return arb(term).log() if isinstance(term, (arb, fmpq)) else arb.nan()
+
+    @cached_property
+    def _log_normalizer(self) -> arb:
+        for x in (*range(64), *(2**n for n in range(6, 62))):
+            if x <= self._distribution.support_end and (log_term := self._log_term(x)).is_finite():
+                return log_term - _to_ball(evaluate(self._distribution.logpmf(x), _WIDE_DIGITS))
+        return arb.nan()
+
+
+class MixtureSource(CertifiedSource):
+    """The contour integral of the gfPd families."""
+
+    smooth = True
+
+    def __init__(self, distribution: Symbolic, parameters: tuple[sp.Expr, ...]) -> None:
+        super().__init__(distribution)
+        self.law = MixtureLaw(*map(to_fraction, parameters))
+
+    def __call__(self, counts: Array) -> Array:
+        values, errors = self.law.estimate(counts)
+        doubtful = ~((errors >= 0) & (errors < 3e-13 * (1 + np.abs(values) / 100)))
+        values[doubtful] = super().__call__(counts[doubtful])
+        return values
+
+
+def to_fraction(value: sp.Expr) -> Fraction:
+    """`value` itself if it is rational, and otherwise its first 100 digits."""
+    if value.is_Rational:
+        return Fraction(int(value.p), int(value.q))
+    mantissa, exponent = evaluate(value, 100).man_exp
+    return int(mantissa) * Fraction(2) ** int(exponent)
+
+
+def source_of(distribution: Symbolic) -> CertifiedSource:
+    """The quickest source that the structure of a numeric distribution allows."""
+    if (parameters := distribution._mixture()) is not None:
+        return MixtureSource(distribution, parameters)
+    if (term := distribution._term(INDEX)) is not None:
+        return TermSource(distribution, term)
+    if is_smooth(term := distribution.pmf(INDEX)):
+        return TermSource(distribution, term)
+    return CertifiedSource(distribution)
