@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from itertools import islice
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
 from flint import acb, arb, ctx
 
@@ -11,12 +12,16 @@ from symcount.errors import LimitError
 from symcount.kernels.balls import indeterminate, working_precision
 from symcount.kernels.mixture.integrand import Integrand, Parameters
 from symcount.kernels.mixture.quadrature import Path, plan_path
-from symcount.kernels.mixture.residues import LEFT, RIGHT, Series, plan_series, residues
+from symcount.kernels.mixture.residues import LEFT, RIGHT, Series, SeriesSearch, residues
 from symcount.kernels.mixture.work import LN2, MAX_SECONDS, node_seconds
 
 GUARD_BITS = 16
+PLANNING_BITS = 40
+MAX_SIZE = 1e100
 # A path may start where |F| is e^BARRIER above its least, in return for distance from the poles.
 BARRIER = 5
+
+Plan = Series | Path
 
 
 @dataclass(frozen=True)
@@ -28,101 +33,125 @@ class Crossing:
     penalty: arb  # the lower, the shorter the path
 
 
-def density_integral(parameters: Parameters) -> arb:
-    """J along a line between 0 and n, for F without the pole δ."""
+def density(parameters: Parameters) -> arb:
+    """J / (Γ(n) μ^n) along a line between 0 and n, for F without the pole δ."""
     bits = ctx.prec
-    with working_precision(_planning_bits(parameters)):
+    with working_precision(PLANNING_BITS + magnitude_bits(parameters)):
         f = Integrand(parameters)
         # When the poles 0 and n pinch the path, it passes to the right of n instead.
         pinched = not f.n >= 1
         crossing = _crossing(f, f.n, f.n + 1) if pinched else _crossing(f, arb(0), f.n)
         size = _leading_size(f, LEFT).min(_leading_size(f, RIGHT))
-        plan = _plan(f, crossing.point, size if pinched else size.min(crossing.size), bits)
-    if plan is None:
-        return indeterminate()
-    if pinched and isinstance(plan, Path):
-        with working_precision(max([bits + f.bits, *(panel.bits for panel in plan.panels)])):
-            return plan.run() + next(residues(parameters, RIGHT))
-    return plan.run()
+
+        def finish(plan: Plan, value: arb) -> arb:
+            if pinched and isinstance(plan, Path):
+                value += sum(residues(parameters, RIGHT, 1))
+            return value / (arb(parameters.n).gamma() * arb(parameters.mu) ** parameters.n)
+
+        return _solve(f, crossing.point, size if pinched else size.min(crossing.size), bits, finish)
 
 
-def tail_integral(parameters: Parameters, whole: arb, side: int) -> tuple[arb, int]:
-    """One of J left of δ and −J right of δ, and the side that it is from.
+def tail_probability(parameters: Parameters, side: int) -> arb:
+    """J left of δ, or −J right of δ, as a share of their sum, the residue of −F at δ."""
 
-    The two add up to `whole`. The error is small beside the one on `side`.
-    """
+    def whole() -> arb:
+        return Integrand(replace(parameters, delta=None))(arb(parameters.delta))
+
     bits = ctx.prec
-    with working_precision(_planning_bits(parameters)):
+    with working_precision(PLANNING_BITS + magnitude_bits(parameters)):
         f = Integrand(parameters)
         crossings = {RIGHT: _crossing(f, f.delta, f.n)}
         if f.delta >= 1:
             crossings[LEFT] = _crossing(f, arb(0), f.delta)
-        size = whole.min(_leading_size(f, side))
+        size = whole().min(_leading_size(f, side))
         if side in crossings:
             size = size.min(crossings[side].size)
-        found = min(crossings, key=lambda key: crossings[key].penalty.mid())
-        plan = _plan(f, crossings[found].point, size, bits)
-    if plan is None:
-        return indeterminate(), side
-    if isinstance(plan, Series):
-        found = plan.side
-    value = plan.run()
-    return (value if found == LEFT else value.neg(exact=True)), found
+        path_side = min(crossings, key=lambda key: crossings[key].penalty.mid())
+
+        def finish(plan: Plan, value: arb) -> arb:
+            found = plan.side if isinstance(plan, Series) else path_side
+            share = -found * value / whole()
+            return share if found == side else 1 - share
+
+        return _solve(f, crossings[path_side].point, size, bits, finish)
 
 
 def magnitude_bits(parameters: Parameters) -> int:
-    """The bits that the whole part of log F takes up."""
+    """The bits that the whole part of log F takes up. Refuses sizes past the limit."""
     with working_precision(32):
         reach = arb(parameters.n) + abs(arb(parameters.b)) + 2
+        if reach > MAX_SIZE:
+            raise LimitError(
+                f"a count or parameter of about {reach.str(3, radius=False)} is past the limit of "
+                f"{MAX_SIZE:g} for the fractional Poisson integral"
+            )
         size = reach * (reach.log() + abs(arb(parameters.mu).log()))
         return int(float(size.log()) / LN2) + 1 if size.is_finite() else 0
 
 
-def _planning_bits(parameters: Parameters) -> int:
-    return 40 + magnitude_bits(parameters)
-
-
 def _leading_size(f: Integrand, side: int) -> arb:
     """The size of the first residues. On the left, one of the first two may vanish."""
-    with working_precision(f.bits):
-        terms = islice(residues(f.parameters, side), 2 if side == LEFT else 1)
-        return sum(term.abs_upper() for term in terms)
+    if side == RIGHT:
+        return sum(residues(f.parameters, side, 1)).abs_upper()
+    # Near the Poisson case both are small, as 1/Γ is taken near its zeros.
+    distance = f.b.abs_upper() + arb(1 - f.parameters.alpha).abs_upper()
+    with working_precision(f.bits + int(min(max(-float(distance.log()) / LN2, 0), 10_000))):
+        return sum(term.abs_upper() for term in residues(f.parameters, side, 2))
 
 
 def _crossing(f: Integrand, low: arb, high: arb) -> Crossing:
     """Minimise Φ − BARRIER·log((w − low)(high − w)), by bisection on a logistic scale."""
     width = high - low
-
-    def point(logit: float) -> arb:
-        return (low + width / (1 + arb(-logit).exp())).mid()
-
-    reach = max(float((2 * width - 1).log()), 0.0)  # half a unit from either end
-    below, above = -reach, reach
-    w = point(0)
-    while (above - below) ** 2 * (w - low).min(high - w) > 0.05 and above - below > 1e-13:
-        middle = (below + above) / 2
-        if f.slope(w) + BARRIER / (high - w) > BARRIER / (w - low):
-            above = middle
-        else:
-            below = middle
-        w = point((below + above) / 2)
+    logit, step = arb(0), (2 * width - 1).max(1).log().mid()  # to half a unit from either end
+    while True:
+        w = (low + width / (1 + (-logit).exp())).mid()
+        # The peak is about the root of this distance wide, and w is known to step × distance.
+        if not step**2 * (w - low).min(high - w) > 0.01:
+            break
+        step /= 2
+        rising = (f.slope(w) + BARRIER / (high - w) - BARRIER / (w - low)).mid() > 0
+        logit = (logit - step if rising else logit + step).mid()
     clearance = f.clearance(acb(w))
     size = abs(f(w)) * clearance.min(f.curvature(w).rsqrt())
     return Crossing(w, size, size / clearance**BARRIER)
 
 
-def _plan(f: Integrand, start: arb, size: arb, bits: int) -> Series | Path | None:
-    """The cheapest plan whose error is `bits` below `size`."""
+def _solve(
+    f: Integrand, start: arb, size: arb, bits: int, finish: Callable[[Plan, arb], arb]
+) -> arb:
+    """Run the cheapest plan whose error is `bits` below `size`, and `finish` its value."""
+    accuracy = f.parameters.accuracy
+    bits = bits if accuracy is None else min(bits, max(accuracy, 0) + GUARD_BITS)
+    best = indeterminate()
+    for plan in _plans(f, start, size, bits):
+        with working_precision(max(plan.bits, bits + f.bits)):
+            value = finish(plan, plan.run())
+        if not best.is_finite() or value.rad() < best.rad():
+            best = value
+        # Cancellation in a series magnifies the radii of the parameters; a path does not.
+        if accuracy is None or best.rel_accuracy_bits() > min(bits, accuracy) // 2:
+            break
+    return best
+
+
+def _plans(f: Integrand, start: arb, size: arb, bits: int) -> Iterator[Plan]:
+    """A series if one is cheaper than the path, and then the path."""
     log_tolerance = size.abs_upper().log().mid() - (bits + GUARD_BITS) * LN2
     if not log_tolerance.is_finite():
-        return None
+        return
+    search = SeriesSearch(f, log_tolerance, bits + GUARD_BITS)
     shortest_path = 0.7 * bits * node_seconds(bits + f.bits)
-    if series := plan_series(f, log_tolerance, min(shortest_path, MAX_SECONDS)):
-        return series
-    path = plan_path(f, start, log_tolerance)
-    if path is not None and path.seconds > MAX_SECONDS:
+    if series := search.within(min(shortest_path, MAX_SECONDS)):
+        yield series
+    if not (path := plan_path(f, start, log_tolerance)):
+        return
+    if not series and (series := search.within(min(path.seconds, MAX_SECONDS))):
+        yield series
+    if path.seconds <= MAX_SECONDS:
+        yield path
+    elif not series:
         raise LimitError(
-            f"{bits} bits of this Mittag-Leffler integral would take about {path.seconds:.0f} "
-            f"seconds, and the limit is {MAX_SECONDS}; ask for fewer digits"
+            f"{bits * math.log10(2):.0f} digits at alpha = {float(f.alpha):g} and mu = "
+            f"{float(f.log_mu.exp()):g} are past the limit of about {MAX_SECONDS} seconds of work "
+            "for the fractional Poisson integral; ask for fewer digits"
         )
-    return path

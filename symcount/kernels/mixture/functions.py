@@ -1,54 +1,56 @@
-"""The pmf's Prabhakar function and the two tail probabilities, as Mellin–Barnes integrals."""
+"""The pmf's Prabhakar function and the two tail probabilities."""
 
 from __future__ import annotations
 
-from flint import arb, ctx
+from flint import arb, ctx, fmpq
 
-from symcount.kernels.balls import Real, working_precision
-from symcount.kernels.mixture.barnes import (
-    GUARD_BITS,
-    density_integral,
-    magnitude_bits,
-    tail_integral,
-)
+from symcount.errors import DomainError
+from symcount.kernels.balls import Real, indeterminate, working_precision
+from symcount.kernels.mixture.barnes import GUARD_BITS, density, magnitude_bits, tail_probability
 from symcount.kernels.mixture.integrand import Parameters
 from symcount.kernels.mixture.residues import LEFT, RIGHT
+from symcount.kernels.named_series import lower_gamma, upper_gamma
 
 
 def monotone_prabhakar(alpha: Real, beta: Real, gamma: Real, mu: Real) -> arb:
-    """E^γ_{α,β}(−μ), for 0 ≤ α ≤ 1, γ > 0, β ≥ αγ and μ > 0."""
+    """E^γ_{α,β}(−μ), for 0 ≤ α ≤ 1, γ > 0, β ≥ αγ and μ > 0.
+
+    The enclosure holds for β − αγ > −1, so that difference may be a ball around 0.
+    """
     parameters = Parameters(alpha, beta - alpha * gamma, gamma, mu)
-    with working_precision(ctx.prec + GUARD_BITS + magnitude_bits(parameters)):
-        if alpha == 0:
-            return arb(beta).rgamma() * (-gamma * arb(mu).log1p()).exp()
-        if alpha == 1 and parameters.b == 0:
-            return arb(beta).rgamma() * arb(-mu).exp()
-        scale = arb(gamma).gamma() * arb(mu) ** gamma
-    return density_integral(parameters) / scale
+    if not (alpha >= 0 and alpha <= 1 and gamma > 0 and parameters.b > -1 and mu > 0):
+        return indeterminate()
+    if alpha == 0 or (alpha == 1 and parameters.b == 0):
+        with working_precision(ctx.prec + GUARD_BITS + magnitude_bits(parameters)):
+            exponent = gamma * arb(mu).log1p() if alpha == 0 else arb(mu)
+            return arb(beta).rgamma() * (-exponent).exp()
+    return density(parameters)
 
 
 def gfpd_cdf(alpha: Real, beta: Real, delta: Real, mu: Real, x: int) -> arb:
-    """P(X ≤ x)."""
+    """P(X ≤ x) for the generalized fractional Poisson distribution."""
     return _tail(alpha, beta, delta, mu, x, LEFT)
 
 
 def gfpd_sf(alpha: Real, beta: Real, delta: Real, mu: Real, x: int) -> arb:
-    """P(X > x)."""
+    """P(X > x) for the generalized fractional Poisson distribution."""
     return _tail(alpha, beta, delta, mu, x, RIGHT)
 
 
 def _tail(alpha: Real, beta: Real, delta: Real, mu: Real, x: int, side: int) -> arb:
+    parameters = Parameters(alpha, beta - alpha * delta, delta + x + 1, mu, delta)
+    if alpha < 0 or alpha > 1 or beta <= 0 or delta <= 0 or parameters.b < 0 or mu <= 0:
+        raise DomainError(
+            "the generalized fractional Poisson distribution needs 0 <= alpha <= 1, beta > 0, "
+            f"0 < delta <= beta/alpha and mu > 0, but got alpha = {alpha}, beta = {beta}, "
+            f"delta = {delta} and mu = {mu}"
+        )
     if x < 0:
         return arb(0 if side == LEFT else 1)
-    parameters = Parameters(alpha, beta - alpha * delta, delta + x + 1, mu, delta)
-
-    def whole() -> arb:
-        return arb(x + 1).gamma() * arb(delta).gamma() * arb(mu) ** delta * arb(beta).rgamma()
-
-    with working_precision(ctx.prec + GUARD_BITS + magnitude_bits(parameters)):
-        total = whole()
-    value, found = tail_integral(parameters, total, side)
-    if found == side:
-        return value / total
-    with working_precision(max(value.bits(), ctx.prec) + magnitude_bits(parameters)):
-        return 1 - value / whole()
+    if not (delta > 0 and mu > 0):
+        return indeterminate()
+    if alpha == 1 and parameters.b == 0:  # Poisson, where F has no poles on the left to start from
+        with working_precision(ctx.prec + GUARD_BITS + magnitude_bits(parameters)):
+            part = upper_gamma if side == LEFT else lower_gamma
+            return part(fmpq(x + 1), mu) / arb(x + 1).gamma()
+    return tail_probability(parameters, side)

@@ -3,7 +3,8 @@
     F(w) = Γ(w) Γ(n − w) μ^w / Γ(b + αw),  divided by δ − w for a tail probability.
 
 Write Γ(z) = √(2π/z) exp(z log z − z + R(z)). Then |exp(−R)| ≤ 4 everywhere, and |exp R| ≤ 4 at
-1/8 or more from the poles (docs/bounds-mixture.md). With z = 1 + b + αw and 1/Γ(z − 1) = (z − 1)/Γ(z),
+1/8 or more from the poles (docs/bounds-mixture.md). With z = 1 + b + αw, the gamma function below
+the line is Γ(z)/(z − 1), so
 
     |F(w)| ≤ 64 √(2π) |exp Φ(w)| · |z − 1| |z|^½ / (|w|^½ |n − w|^½ |δ − w|),
     Φ(w) = w log w + (n − w) log(n − w) − z log z + z − n + w log μ.
@@ -14,6 +15,7 @@ Every bound here needs only 0 ≤ α ≤ 1, b > −1 and n > 0.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from flint import acb, arb, ctx
 
@@ -32,6 +34,13 @@ class Parameters:
     n: Real
     mu: Real
     delta: Real | None = None
+
+    @cached_property
+    def accuracy(self) -> int | None:
+        """The bits that the balls among them are good to, or None if there is no ball."""
+        relative = [v.rel_accuracy_bits() for v in (self.n, self.mu) if isinstance(v, arb)]
+        absolute = [v.rel_one_accuracy_bits() for v in (self.alpha, self.b) if isinstance(v, arb)]
+        return min(relative + absolute, default=None)
 
 
 class Integrand:
@@ -122,6 +131,6 @@ def _z_log_z(z: Ball) -> Ball:
 
 
 def _taylor_remainder(radius: arb, distance: arb) -> arb:
-    """A bound on ∫ (r − t)/(d − t) dt over (0, r), which is d Σ x^j/(j(j − 1)) for j ≥ 2, x = r/d."""
+    """A bound on ∫ (r − t)/(d − t) dt over (0, r): it is d Σ (r/d)^j / (j(j − 1)) over j ≥ 2."""
     ratio = radius / distance
     return radius * ratio * (1 + ratio) / 2

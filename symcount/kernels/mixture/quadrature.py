@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -16,11 +17,14 @@ from flint import acb, arb
 
 from symcount.kernels.balls import widen, working_precision
 from symcount.kernels.mixture.integrand import POLE_MARGIN, Integrand, Parameters
-from symcount.kernels.mixture.work import LN2, node_seconds
+from symcount.kernels.mixture.work import LN2, node_seconds, round_bits
 
 # The Bernstein ellipse with ρ = 2 + √3 lies in the disc whose radius is the panel's length.
 LOG_RHO = 1.3125  # below log ρ
+# Exact parameters come nowhere near these; they end the search when the parameters are wide.
 MAX_PANELS = 400
+MAX_SHRINKS = 40
+MAX_LOG_SPREAD = 20
 
 
 @dataclass(frozen=True)
@@ -40,18 +44,21 @@ class Path:
     error: arb
 
     @property
+    def bits(self) -> int:
+        return max((panel.bits for panel in self.panels), default=64)
+
+    @property
     def seconds(self) -> float:
         return sum(panel.degree * node_seconds(panel.bits) for panel in self.panels)
 
     def run(self) -> arb:
-        bits = max((panel.bits for panel in self.panels), default=64)
-        with working_precision(bits):
-            parts = (_integrate(self.parameters, panel, bits) for panel in self.panels)
+        with working_precision(self.bits):
+            parts = (_integrate(self.parameters, panel, self.bits) for panel in self.panels)
             return widen(sum(parts, acb(0)).imag / arb.pi(), self.error)
 
 
 def _integrate(parameters: Parameters, panel: Panel, rule_bits: int) -> acb:
-    rule = _legendre_rule(panel.degree, -(-rule_bits // 128) * 128)
+    rule = _legendre_rule(panel.degree, round_bits(rule_bits))
     with working_precision(panel.bits):
         f = Integrand(parameters)
         centre, half = (panel.start + panel.end) / 2, (panel.end - panel.start) / 2
@@ -71,44 +78,49 @@ def plan_path(f: Integrand, start: arb, log_tolerance: arb) -> Path | None:
     """A path from the real point `start`, or None if the parameters are too wide to bound F."""
     w, error = acb(start), arb(0)
     panels: list[Panel] = []
-    while len(panels) < MAX_PANELS:
+    while len(panels) < MAX_PANELS and f.clearance(w) > 2 * POLE_MARGIN:
         log_tail = f.ray_bound(w)
-        excess = float(log_tail - log_tolerance)
-        if not (math.isfinite(excess) and f.clearance(w) > 2 * POLE_MARGIN):
-            return None
-        if excess <= 0:
+        if not log_tail.rad() < MAX_LOG_SPREAD:
+            break
+        if log_tail < log_tolerance:
             return Path(f.parameters, panels, error + log_tail.exp())
-        end = _next_corner(f, w, excess)
-        length = abs(end - w)
-        # m nodes on a panel of length ℓ err by at most (ℓ/2)(64/15) M ρ^(2 − 2m)/(ρ² − 1), which is
-        # below 3ℓM ρ^(−2m), if |F| ≤ M in the ellipse (Trefethen, SIAM Review 50, theorem 4.5).
-        log_size = f.disc_bound((w + end) / 2, length) + (3 * length).log()
-        needed = float(log_size - log_tolerance)
-        if not math.isfinite(needed):
-            return None
-        degree = _round_degree(needed / (2 * LOG_RHO))
+        excess = max(float(log_tail - log_tolerance), 0)
+        for end in _corners(f, w, excess):
+            # If |F| ≤ M in the ellipse, its Chebyshev coefficients are below 2Mρ^−k. With m ≥ 2
+            # nodes only even k ≥ 2m are misintegrated, each by at most 32/15 on [−1, 1]. So a
+            # panel of length ℓ errs by (ℓ/2)(64/15) M ρ^−2m / (1 − ρ^−2) < 3ℓM ρ^−2m.
+            length = abs(end - w)
+            log_size = f.disc_bound((w + end) / 2, length) + (3 * length).log()
+            if log_size < log_tail + 1.5 * excess + MAX_LOG_SPREAD:
+                break
+        else:
+            break
+        degree = _round_degree(float((log_size - log_tolerance).upper()) / (2 * LOG_RHO))
         error += (log_size - 2 * LOG_RHO * degree).exp()
         panels.append(Panel(w, end, degree, f.bits + int(excess / LN2)))
         w = end
     return None
 
 
-def _next_corner(f: Integrand, w: acb, excess: float) -> acb:
-    """The end of a panel from w, over whose disc log|F| varies by about `excess`."""
+def _corners(f: Integrand, w: acb, excess: float) -> Iterator[acb]:
+    """Ever nearer ends for a panel from w, whose disc is clear of the poles.
+
+    Over the first disc, log|F| is expected to vary by about `excess`.
+    """
     slope = f.slope(w)
-    descent = cmath.phase(complex(-float(slope.real), abs(float(slope.imag))))
-    # Within 45° of the vertical the path descends, and draws away from the poles.
-    angle = min(max(descent, math.pi / 4), 3 * math.pi / 4)
     steepness, allowance = abs(slope), excess + 10
     length = 2 * allowance / (steepness + (steepness**2 + 4 * f.curvature(w) * allowance).sqrt())
+    # Within 45° of the vertical the path descends, and draws away from the poles.
+    descent = math.atan2(abs(float(slope.imag)), -float(slope.real))
+    angle = min(max(descent, math.pi / 4), 3 * math.pi / 4)
     if w.imag == 0 and steepness * length < allowance / 2:
         angle = math.pi / 2  # at a saddle the slope is noise
-    step = length.min(1.8 * f.clearance(w)).mid() * acb(cmath.rect(1, angle))
-    while True:
+    step = length.min(1.7 * f.clearance(w)).mid() * acb(cmath.rect(1, angle))
+    for _ in range(MAX_SHRINKS):
         end = (w + step).mid()
         if abs(end - w) + POLE_MARGIN < f.clearance((w + end) / 2):
-            return end
-        step *= 0.85
+            yield end
+        step *= 0.88
 
 
 def _round_degree(least: float) -> int:

@@ -7,97 +7,118 @@ half way between poles K − 1 and K, and `Integrand.ray_bound` bounds that.
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import count, islice
+from operator import attrgetter, mul, truediv
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from symcount.kernels.balls import Real, widen, working_precision
+from symcount.kernels.mixture.gammas import MAX_SHARED_BITS, progression_seconds, reciprocal_gammas
 from symcount.kernels.mixture.integrand import Integrand, Parameters
-from symcount.kernels.mixture.work import LN2, gamma_seconds, product_seconds
+from symcount.kernels.mixture.work import LN2, round_bits, term_seconds
 
 LEFT, RIGHT = -1, 1
 
 
 @dataclass(frozen=True)
 class Series:
-    """A plan to sum `terms` residues on one `side`."""
+    """A plan to sum the residues on one `side`, and a bound on the logarithm of its error."""
 
     parameters: Parameters
     side: int
-    terms: int
-    bits: int
+    stages: list[tuple[int, int, int]]  # the first term, the stop, and their precision
     log_error: arb
 
     @property
+    def terms(self) -> int:
+        return self.stages[-1][1]
+
+    @property
+    def bits(self) -> int:
+        return self.stages[0][2]
+
+    @cached_property
     def seconds(self) -> float:
-        period = _period(self.parameters, self.bits)
-        gammas = min(self.terms, period or self.terms)
-        return gammas * gamma_seconds(self.bits) + 8 * self.terms * product_seconds(self.bits)
+        p = self.parameters
+        exact = p.accuracy is None
+        return sum(
+            progression_seconds(p.b, p.alpha, first, stop, bits)
+            + (stop - first) * term_seconds(bits, exact)
+            for first, stop, bits in self.stages
+        )
 
     def run(self) -> arb:
         with working_precision(self.bits):
-            total = sum(islice(residues(self.parameters, self.side), self.terms), arb(0))
+            terms, total = residues(self.parameters, self.side, self.terms), arb(0)
+            for first, stop, bits in self.stages:
+                with working_precision(bits):
+                    part = sum(islice(terms, stop - first))
+                total += part
             return widen(total, self.log_error.exp())
 
 
-def residues(parameters: Parameters, side: int) -> Iterator[arb]:
+def residues(parameters: Parameters, side: int, terms: int) -> Iterator[arb]:
     """The terms of one series: (−1)^k Γ(n + k) μ^w / (k! Γ(b + αw) (δ − w)) at its poles w."""
-    n, mu = arb(parameters.n), arb(parameters.mu)
-    first = parameters.n if side == RIGHT else 0
-    coefficient = n.gamma() * mu**first
-    ratio = -(mu**side)
-    gap = None if parameters.delta is None else arb(parameters.delta - first)
-    start, step = parameters.b + parameters.alpha * first, side * parameters.alpha
-    for k, rgamma in enumerate(_rgammas(start, step, _period(parameters, ctx.prec))):
-        term = coefficient * rgamma
-        yield term if gap is None else term / (gap - side * k)
-        coefficient = coefficient * ratio * (n + k) / (k + 1)
+    alpha, n = parameters.alpha, parameters.n
+    first = n if side == RIGHT else 0
+    place = int(first.floor()) if isinstance(first, fmpq) else 0
+    gammas = reciprocal_gammas(parameters.b + alpha * first, side * alpha, terms, place)
+    values = map(mul, gammas, _coefficients(n, parameters.mu, first, side))
+    if parameters.delta is None:
+        return values
+    gap = arb(parameters.delta - first)
+    return map(truediv, values, (gap - side * k for k in count()))
 
 
-def _period(parameters: Parameters, bits: int) -> int | None:
-    """The denominator of α, if a recurrence over that many terms is cheaper than Γ itself."""
-    alpha = parameters.alpha
-    return int(alpha.q) if isinstance(alpha, fmpq) and alpha.p < bits // 8 else None
-
-
-def _rgammas(start: Real, step: Real, period: int | None) -> Iterator[arb]:
-    """1/Γ(start + k·step) for k = 0, 1, …; `period` steps make a whole number."""
-    points = (start + k * step for k in count())
-    if period is None:
-        yield from (arb(z).rgamma() for z in points)
-        return
-    shift = int((step * period).p)
-    recent: deque[arb] = deque()
-    for z in points:
-        if len(recent) < period:
-            value = arb(z).rgamma()
-        elif shift <= 0:
-            value = recent.popleft() * arb(z).rising(-shift)
-        else:
-            value = recent.popleft() / arb(z - shift).rising(shift)
-        recent.append(value)
+def _coefficients(n: Real, mu: Real, first: Real | int, side: int) -> Iterator[arb]:
+    """(−1)^k Γ(n + k) μ^(first + side·k) / k!, by factors that are whole numbers where possible."""
+    n_top, n_bottom = _fraction(n)
+    top, bottom = _fraction(mu**side)
+    top, bottom = -top, bottom * n_bottom
+    value = arb(n).gamma() * arb(mu) ** first
+    for k in count():
         yield value
+        value = value * (top * (n_top + k * n_bottom)) / (bottom * (k + 1))
 
 
-def plan_series(f: Integrand, log_tolerance: arb, seconds: float) -> Series | None:
-    """The shorter series that meets the tolerance, if either does so in the time given."""
-    peaks = {LEFT: 0.0, RIGHT: 0.0}
-    terms = 1
-    while peaks:
-        for side, peak in list(peaks.items()):
-            line = f.n + (terms - 0.5) if side == RIGHT else arb(0.5 - terms)
-            log_error = f.ray_bound(line)
-            excess = float(log_error - log_tolerance)
-            peaks[side] = peak = max(peak, excess)
-            # The bound also measures the terms, so its peak shows what cancellation costs.
-            bits = f.bits + int(1.03 * min(peak, 1e9) / LN2)
-            series = Series(f.parameters, side, terms, bits, log_error)
-            if series.seconds > seconds:
-                del peaks[side]
-            elif excess <= 0:
+def _fraction(value: Real) -> tuple[int | arb, int]:
+    return (int(value.p), int(value.q)) if isinstance(value, fmpq) else (value, 1)
+
+
+class SeriesSearch:
+    """Lengthens both series until one meets the tolerance. It can resume with a larger budget."""
+
+    def __init__(self, f: Integrand, log_tolerance: arb, bits: int) -> None:
+        self.log_tolerance = log_tolerance
+        self.candidates = {side: _lengthen(f, side, log_tolerance, bits) for side in (LEFT, RIGHT)}
+        self.trials = {side: next(series) for side, series in self.candidates.items()}
+
+    def within(self, seconds: float) -> Series | None:
+        """The cheapest series that meets the tolerance, if it takes no longer than `seconds`."""
+        while (series := min(self.trials.values(), key=attrgetter("seconds"))).seconds <= seconds:
+            if series.log_error < self.log_tolerance:
                 return series
-        terms += 3 + terms // 3
-    return None
+            self.trials[series.side] = next(self.candidates[series.side])
+        return None
+
+
+def _lengthen(f: Integrand, side: int, log_tolerance: arb, least_bits: int) -> Iterator[Series]:
+    """Ever longer series. The bound on the remainder also measures the terms, and so their bits."""
+    stages: list[tuple[int, int, int]] = []
+    first, stop, previous = 0, 1, round_bits(f.bits + least_bits)
+    while True:
+        log_error = f.ray_bound(f.n + (stop - 0.5) if side == RIGHT else arb(0.5 - stop))
+        excess = float(log_error - log_tolerance) / LN2
+        # The 3% allows for a peak between two trials. NaN counts as too much.
+        needed = round_bits(f.bits + int(1.03 * max(excess, 0) if excess < 1e9 else 1e9))
+        bits, start = max(needed, previous), first
+        # Terms come by recurrence, so precision may only fall; that pays at high precision only.
+        while stages and (stages[-1][2] <= bits or stages[-1][2] <= MAX_SHARED_BITS):
+            start, _, earlier = stages.pop()
+            bits = max(bits, earlier)
+        stages.append((start, stop, bits))
+        yield Series(f.parameters, side, stages.copy(), log_error)
+        first, stop, previous = stop, stop + 3 + stop // (3 if bits < 10_000 else 8), needed

@@ -8,14 +8,20 @@ LN2 = math.log(2)
 MAX_SECONDS = 120
 
 
-def product_seconds(bits: float) -> float:
-    return 2.5e-7 + 2.5e-7 * (bits / 1000) ** 1.5
+def term_seconds(bits: int, exact: bool) -> float:
+    """One term of a series, apart from its gamma function. Exact parameters need one product."""
+    return 2e-6 + (3e-7 if exact else 1.5e-6) * (bits / 1000) ** 1.5
 
 
-def gamma_seconds(bits: float) -> float:
-    return 4e-6 + 4e-5 * (bits / 1000) ** 2
+def gamma_seconds(bits: int, exact: bool = False) -> float:
+    return 4e-6 + 4e-5 * (bits / 1000) ** (1.8 if exact else 2.1)
 
 
-def node_seconds(bits: float) -> float:
+def node_seconds(bits: int) -> float:
     """One value of the integrand: three complex gamma functions."""
-    return 11 * gamma_seconds(bits)
+    return 9 * gamma_seconds(bits)
+
+
+def round_bits(bits: int) -> int:
+    """A whole number of words, which costs no more, and lets cached values be shared."""
+    return -(-bits // 64) * 64
