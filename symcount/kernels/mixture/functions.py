@@ -47,7 +47,7 @@ def _tail(alpha: Real, beta: Real, delta: Real, mu: Real, x: int, side: int) -> 
         )
     if x < 0:
         return arb(0 if side == LEFT else 1)
-    if not (delta > 0 and mu > 0):
+    if not (delta > 0 and mu > 0 and arb(parameters.b).is_finite()):
         return indeterminate()
     if alpha == 1 and parameters.b == 0:  # Poisson, where F has no poles on the left to start from
         with working_precision(ctx.prec + GUARD_BITS + magnitude_bits(parameters)):
