@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-from itertools import pairwise
 
 from flint import acb, arb, ctx
 
 from symcount.errors import LimitError
 from symcount.kernels.balls import Ball, indeterminate, widen, working_precision
 from symcount.kernels.contour.descent import TooWideError, descend
-from symcount.kernels.contour.integrand import Integrand, Jet
+from symcount.kernels.contour.integrand import Edge, Integrand, make_edge
 from symcount.kernels.contour.quadrature import Piece, gauss_sum, plan, waypoints
 
 __all__ = ["GUARD_BITS", "exponent_bits", "hankel_integral"]
@@ -36,7 +35,8 @@ def hankel_integral(integrand: Integrand, corners: list[acb], lost_bits: int, re
 
     Evaluating Φ loses `lost_bits`. If `real`, then Φ(w̄) is the conjugate of Φ(w).
     """
-    depth, bits = (ctx.prec + GUARD_BITS) * math.log(2), ctx.prec + GUARD_BITS + lost_bits
+    bits = ctx.prec + GUARD_BITS
+    depth = bits * math.log(2)
     with working_precision(64 + lost_bits):
         try:
             path, top = descend(integrand, corners, depth)
@@ -45,8 +45,8 @@ def hankel_integral(integrand: Integrand, corners: list[acb], lost_bits: int, re
         half = _upper_half(integrand, path) if real else None
         pieces = plan(integrand, half or path, top - depth, depth)
     _check_work(pieces, bits)
-    with working_precision(bits):
-        value = _integrate(integrand, pieces, mirrored=half is not None)
+    with working_precision(bits + lost_bits):
+        value = _integrate(integrand, pieces, bits, mirrored=half is not None)
         return value.real if real else value
 
 
@@ -55,13 +55,15 @@ def _mirror(points: list[acb]) -> list[acb]:
     return [w.conjugate(exact=True) for w in points[:0:-1]]
 
 
-def _upper_half(integrand: Integrand, path: list[Jet]) -> list[Jet] | None:
+def _upper_half(integrand: Integrand, path: list[Edge]) -> list[Edge] | None:
     """The path from where it last meets the real axis, if that and its mirror image will do."""
-    index, a, b = [(i, a.w, b.w) for i, (a, b) in enumerate(pairwise(path)) if a.w.imag <= 0][-1]
-    crossing = a.real + (b.real - a.real) * a.imag / (a.imag - b.imag)
-    half = [integrand.jet(acb(crossing.mid())), *path[index + 1 :]]
-    points = [jet.w for jet in half]
-    return half if integrand.residues(_mirror(points) + points).is_finite() else None
+    index = max(i for i, edge in enumerate(path) if edge.a.w.imag <= 0)
+    a, b = path[index].a.w, path[index].b.w
+    start = acb((a.real + (b.real - a.real) * a.imag / (a.imag - b.imag)).mid())
+    points = [start, *(edge.b.w for edge in path[index:])]
+    if not integrand.residues(_mirror(points) + points).is_finite():
+        return None
+    return [make_edge(integrand, integrand.jet(start), path[index].b), *path[index + 1 :]]
 
 
 def _check_work(pieces: list[Piece], bits: int) -> None:
@@ -73,17 +75,16 @@ def _check_work(pieces: list[Piece], bits: int) -> None:
         )
 
 
-def _integrate(integrand: Integrand, pieces: list[Piece], mirrored: bool) -> acb:
+def _integrate(integrand: Integrand, pieces: list[Piece], bits: int, mirrored: bool) -> acb:
     points = list(waypoints(pieces))
     lower = _mirror(points) if mirrored else []
-    at_centres = integrand.branches(lower + points)[len(lower) + 1 :: 2]
-    total = acb(0)
-    for function, piece in zip(at_centres, pieces, strict=True):
-        if piece.degree:
-            total += gauss_sum(function, piece)
+    centres = {len(lower) + 2 * i + 1: piece for i, piece in enumerate(pieces) if piece.degree}
+    exponents = integrand.exponents(lower + points, list(centres))
+    sums = [gauss_sum(integrand, piece, bits) for piece in centres.values()]
     errors = [piece.log_error for piece in pieces]
     errors += [integrand.tail(points[-1]), integrand.tail((lower + points)[0])]
     worst = max(error.upper() if not error.is_nan() else arb.pos_inf() for error in errors)
+    total = sum((x.exp() * y for x, y in zip(exponents, sums, strict=True)), acb(0))
     total = widen(total, worst.exp() * len(errors))
     if mirrored:
         total -= total.conjugate()

@@ -8,12 +8,14 @@ whatever path it is given, and a poor path only gives a wide ball.
 from __future__ import annotations
 
 import heapq
+from contextlib import suppress
 from itertools import count, pairwise
 
-from flint import acb, arb
+from flint import acb, arb, ctx
 
 from symcount.errors import LimitError
-from symcount.kernels.contour.integrand import Integrand, Jet, edge_ceiling
+from symcount.kernels.balls import working_precision
+from symcount.kernels.contour.integrand import Edge, Integrand, Jet, edge_ceiling
 
 MAX_VERTICES = 5000
 
@@ -25,10 +27,10 @@ class TooWideError(Exception):
 class Vertex:
     """A corner of the polygon, with the length `scale` over which the slope of Φ holds."""
 
-    __slots__ = ("after", "before", "calm", "height", "jet", "scale", "trusted", "w")
-
     def __init__(self, jet: Jet, slack: float) -> None:
         self.jet, self.w, self.height = jet, jet.w, jet.height.mid()
+        self.bits = ctx.prec
+        self.ceiling = arb.pos_inf()  # of the edge that starts here
         self.before: Vertex | None = None
         self.after: Vertex | None = None
         slope, bend = jet.slope.abs_upper(), jet.bend.abs_upper()
@@ -40,6 +42,7 @@ class Vertex:
         self.scale = min(jet.reach, by_bend, by_cubic).mid()
         self.trusted = min(jet.reach, bend / (6 * cubic)).mid()  # Φ is quadratic this far
         self.calm = slope * self.scale < 2.1 * slack  # beside a saddle, or on flat ground
+        self.sharp = 1024 * jet.height.rad() < 1 + jet.slope.abs_lower() * self.scale
 
     def is_peak(self) -> bool:
         return not any(v and v.height > self.height for v in (self.before, self.after))
@@ -62,13 +65,21 @@ class Polygon:
         self.made += 1
         if self.made > MAX_VERTICES:
             raise LimitError(f"no path of integration was found in {MAX_VERTICES} steps")
+        # An exponent of thousands of bits needs them all only very near its saddle.
+        bits = 256
+        while 2 * bits < ctx.prec:
+            with working_precision(bits), suppress(TooWideError):
+                if (vertex := Vertex(self.integrand.jet(w.mid()), self.slack)).sharp:
+                    return vertex
+            bits *= 4
         return Vertex(self.integrand.jet(w.mid()), self.slack)
 
     def link(self, *vertices: Vertex) -> None:
         for a, b in pairwise(vertices):
             a.after, b.before = b, a
-            bound = edge_ceiling(self.integrand, a.jet, b.jet)
-            heapq.heappush(self.heap, (-bound, next(self.ticket), a, b))
+            with working_precision(max(a.bits, b.bits)):
+                a.ceiling = edge_ceiling(self.integrand, a.jet, b.jet)
+            heapq.heappush(self.heap, (-a.ceiling, next(self.ticket), a, b))
 
     def replace(self, before: Vertex, middle: list[Vertex], after: Vertex) -> None:
         """Put `middle` in place of everything between two vertices."""
@@ -89,7 +100,7 @@ class Polygon:
         if abs(d) > 1.5 * min(a.scale, b.scale):
             self.split(a, b)
             return
-        if not high.jet.height.rad() < 1 and high.calm:
+        if not high.jet.height.rad() < 1 and (high.calm or high.jet.slope.contains(0)):
             raise TooWideError
         if high.calm:
             self.top = max(self.top, (high.height + high.scale.log()).mid())
@@ -141,9 +152,7 @@ class Polygon:
     def over_saddle(self, v: Vertex, entry: Vertex, way_out: Vertex) -> list[Vertex]:
         """Newton's method finds a saddle that is close to v, however narrow it is."""
         saddle = v
-        while not saddle.calm:
-            if saddle.jet.slope.contains(0):
-                raise TooWideError
+        while not (saddle.calm or saddle.jet.slope.contains(0)):
             saddle = self.vertex(saddle.w - saddle.jet.slope.mid() / (2 * saddle.jet.bend.mid()))
         bend = saddle.jet.bend.mid()
         step = (-bend.conjugate() / abs(bend)).mid().sqrt().mid() * v.trusted / 4
@@ -159,11 +168,12 @@ class Polygon:
         return found
 
 
-def descend(integrand: Integrand, corners: list[acb], depth: float) -> tuple[list[Jet], arb]:
+def descend(integrand: Integrand, corners: list[acb], depth: float) -> tuple[list[Edge], arb]:
     """A good path with the ends of `corners`, and the logarithm of the size of its integral.
 
     Parts that are e^depth times smaller than that are left as they are.
     """
     polygon = Polygon(integrand, corners, depth)
     polygon.relax()
-    return [v.jet for v in polygon.vertices()], polygon.top
+    edges = [Edge(a.jet, b.jet, a.ceiling) for a, b in pairwise(polygon.vertices())]
+    return edges, polygon.top

@@ -13,6 +13,7 @@ class Jet(NamedTuple):
 
     `remainder` is a power series in r with no negative coefficient and none below r³. Where it is
     finite, Φ is analytic in the disc. `reach` is at most half the distance to a singularity.
+    `change(d)` is Φ(w + d) − Φ(w) in such a disc.
     """
 
     w: acb
@@ -21,6 +22,7 @@ class Jet(NamedTuple):
     bend: acb
     remainder: Callable[[arb], arb]
     reach: arb
+    change: Callable[[acb], acb]
 
 
 class Integrand(Protocol):
@@ -35,11 +37,19 @@ class Integrand(Protocol):
     def tail(self, w: acb) -> arb:
         """An upper bound of log ∫ |exp Φ(w + t)| dt over t ≥ 0."""
 
-    def branches(self, path: Sequence[acb]) -> list[Callable[[acb], acb]]:
-        """For each point, exp Φ on the discs about it, as continued along the path."""
+    def exponents(self, path: Sequence[acb], wanted: Sequence[int]) -> list[acb]:
+        """Φ at the points of `path` with the indices `wanted`, continued along the path."""
 
     def residues(self, path: Sequence[acb]) -> acb:
         """The integral wanted less the integral on `path`, over 2πi. Not finite if unknown."""
+
+
+class Edge(NamedTuple):
+    """A segment, and an upper bound of log ∫ |exp Φ| |dw| on it."""
+
+    a: Jet
+    b: Jet
+    ceiling: arb
 
 
 def upper(bound: arb) -> arb:
@@ -79,6 +89,10 @@ def parabola_ceiling(linear: arb, square: arb) -> arb:
         return upper(linear * linear / (-4 * square))
     end = upper(linear + square)
     return arb(0) if end <= 0 else end
+
+
+def make_edge(integrand: Integrand, a: Jet, b: Jet) -> Edge:
+    return Edge(a, b, edge_ceiling(integrand, a, b))
 
 
 def edge_ceiling(integrand: Integrand, a: Jet, b: Jet) -> arb:

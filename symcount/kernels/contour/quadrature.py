@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import lru_cache
-from itertools import pairwise
 from typing import NamedTuple
 
 from flint import acb, arb, ctx
 
 from symcount.errors import LimitError
 from symcount.kernels.balls import working_precision
-from symcount.kernels.contour.integrand import Integrand, Jet, edge_ceiling, parabola_ceiling
+from symcount.kernels.contour.integrand import Edge, Integrand, Jet, make_edge, parabola_ceiling
 
 MAX_CUTS = 2000
 ELLIPSES = (2, 4, 8, 16, 64)  # sums of the semi-axes, for foci at ±1
@@ -27,14 +26,13 @@ class Piece(NamedTuple):
     log_error: arb
 
 
-def plan(integrand: Integrand, path: list[Jet], floor: arb, depth: float) -> list[Piece]:
+def plan(integrand: Integrand, path: list[Edge], floor: arb, depth: float) -> list[Piece]:
     """Pieces that make up `path`, each with an error near e^floor at most."""
-    pieces, edges = [], list(pairwise(path))[::-1]
+    pieces, edges = [], path[::-1]
     for _ in range(len(edges) + 2 * MAX_CUTS):
         if not edges:
             return pieces
-        a, b = edges.pop()
-        bound = edge_ceiling(integrand, a, b)
+        a, b, bound = edges.pop()
         if bound < floor:
             pieces.append(Piece(a.w, b.w, 0, bound))
             continue
@@ -44,7 +42,7 @@ def plan(integrand: Integrand, path: list[Jet], floor: arb, depth: float) -> lis
             pieces.append(piece)
         else:
             middle = integrand.jet((cut[0] if cut else (a.w + b.w) / 2).mid())
-            edges += [(middle, b), (a, middle)]
+            edges += [make_edge(integrand, middle, b), make_edge(integrand, a, middle)]
     raise LimitError(f"the path of integration needs more than {MAX_CUTS} pieces")
 
 
@@ -98,14 +96,18 @@ def _rule(degree: int, bits: int) -> tuple[tuple[arb, arb], ...]:
         return tuple(arb.legendre_p_root(degree, k, weight=True) for k in range(degree // 2))
 
 
-def gauss_sum(function: Callable[[acb], acb], piece: Piece) -> acb:
-    """The rule's value on a piece, without its error."""
+def gauss_sum(integrand: Integrand, piece: Piece, bits: int) -> acb:
+    """The rule's value for exp(Φ − Φ(centre)) on a piece, to about `bits`, without its error."""
     centre, half = (piece.start + piece.end) / 2, (piece.end - piece.start) / 2
-    total = acb(0)
-    for node, weight in _rule(piece.degree, 128 * math.ceil(ctx.prec / 128)):
-        offset = half * node
-        total += (function(centre + offset) + function(centre - offset)) * weight
-    return total * half
+    change, most_bits = integrand.jet(centre).change, ctx.prec
+    with working_precision(bits):
+        blur = change(half).rad()  # the terms of Φ cancel beside a saddle
+        lost = float(blur.log()) / math.log(2) + bits if blur > 0 else 0
+    with working_precision(math.ceil(min(most_bits, bits + max(lost, 0)))):
+        rule = _rule(piece.degree, 128 * math.ceil(ctx.prec / 128))
+        changes = [(change(d := half * node), change(-d), weight) for node, weight in rule]
+    with working_precision(bits):
+        return half * sum((a.exp() + b.exp()) * weight for a, b, weight in changes)
 
 
 def waypoints(pieces: list[Piece]) -> Iterator[acb]:

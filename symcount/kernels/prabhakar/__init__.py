@@ -97,4 +97,6 @@ def by_integral(alpha: Real, beta: Real, gamma: Real, z: Number) -> Ball:
     with working_precision(max(ctx.prec + GUARD_BITS, 64) + lost):
         integrand = PrabhakarIntegrand(alpha, beta, gamma, z)
         corners = first_path(integrand)
+    if integrand.simple_poles:  # the path keeps away from far poles; only their residues lose
+        lost = lost_bits(integrand, at_singularities=False)
     return hankel_integral(integrand, corners, lost, real=not isinstance(z, acb))

@@ -6,13 +6,12 @@ path passes to the right of them all. Gap j is the part of the line with 2πj < 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from itertools import pairwise
 
-from flint import acb, arb
+from flint import acb, arb, ctx
 
-from symcount.kernels.balls import Number, Real, ball, indeterminate
+from symcount.kernels.balls import Number, Real, ball, indeterminate, working_precision
 from symcount.kernels.contour.integrand import (
     Jet,
     exp_remainder,
@@ -24,7 +23,7 @@ from symcount.kernels.contour.integrand import (
 
 
 class PrabhakarIntegrand:
-    """Which gaps a path crosses is decided for the midpoints of α and log z.
+    """Which gaps a path crosses is decided for one choice of α and log z in their balls.
 
     The quadrature proves that no singularity meets the path for any parameters in the balls, so
     by continuity the answer holds for them all.
@@ -32,7 +31,10 @@ class PrabhakarIntegrand:
 
     def __init__(self, alpha: Real, beta: Real, gamma: Real, z: Number) -> None:
         self.alpha, self.power, self.gamma = ball(alpha), ball(1 - beta), ball(gamma)
-        self.log_z = logarithm(acb(ball(z)))
+        log_z, middle = logarithm(acb(ball(z))), self.alpha.mid()
+        self.line = (log_z.real / middle).mid()  # exact, so that each point is on one side
+        self.log_z = acb(log_z.real.union(middle * self.line), log_z.imag)
+        self.bits = ctx.prec
         self.simple_poles = gamma == 1
 
     def exponent(self, w: acb) -> acb:
@@ -43,7 +45,7 @@ class PrabhakarIntegrand:
 
     def jet(self, w: acb) -> Jet:
         s, t = w.exp(), self.exponent(w)
-        left = t.real.mid() > 0
+        left = self._is_left(w)
         # On the left, log(1 − e^t) is log(1 − e^(−t)) plus a linear function of w.
         factor = -(-t if left else t).expm1()
         q = (-t if left else t).exp() / factor
@@ -60,8 +62,14 @@ class PrabhakarIntegrand:
             singular = -(-m * x.expm1()).log1p() - m * x * (1 + (1 + m) * x / 2)
             return abs(s) * exp_remainder(r) + abs(self.gamma) * singular
 
+        def change(d: acb) -> acb:
+            # Where the remainder is finite, the argument of log1p is in the unit disc.
+            step = self.alpha * d
+            log = (-q * (step if left else -step).expm1()).log1p()
+            return s * d.expm1() + self.power * d - self.gamma * (log - step if left else log)
+
         reach = ((1 / m).log1p().min(arb(2)) / (2 * self.alpha)).min(arb(1)).mid()
-        return Jet(w, height, slope, bend, remainder, reach)
+        return Jet(w, height, slope, bend, remainder, reach, change)
 
     def ceiling(self, a: acb, b: acb) -> arb:
         least, most = _distance_range(self.exponent(a), self.exponent(b))
@@ -77,46 +85,39 @@ class PrabhakarIntegrand:
             return arb.pos_inf()
         return self.power * w.real - c - abs(self.gamma) * (-u).log1p()
 
-    def branches(self, path: Sequence[acb]) -> list[Callable[[acb], acb]]:
-        if self.simple_poles:
-            return [self._meromorphic] * len(path)
-        left, sheet = False, 0
-        found: list[Callable[[acb], acb]] = [partial(self._on_sheet, left, sheet)]
-        for gap in self._crossings(path) or [None] * (len(path) - 1):
-            if gap is not None:
-                left, sheet = not left, sheet + (gap if left else -gap)
-            found.append(partial(self._on_sheet, left, sheet))
-        return found
-
-    def _meromorphic(self, w: acb) -> acb:
-        return -(w.exp() + self.power * w).exp() / self.exponent(w).expm1()
-
-    def _on_sheet(self, left: bool, sheet: int, w: acb) -> acb:
-        """The two forms of log(1 − e^t) agree in gap j when the left sheet is the right less j.
-
-        Each is analytic in any disc that is centred on its side and holds no singularity.
+    def exponents(self, path: Sequence[acb], wanted: Sequence[int]) -> list[acb]:
+        """log(1 − e^t) is Log(1 − e^t) + 2πin on the right, and t + Log(1 − e^(−t)) + (2n − 1)πi
+        on the left. The two agree in gap j when n on the left is n on the right less j.
         """
-        t = self.exponent(w)
+        gaps = self._crossings(path)
+        if gaps is None:
+            return [acb(indeterminate(), indeterminate())] * len(wanted)
+        sheets = [0]
+        for w, gap in zip(path, gaps, strict=False):
+            sheets.append(sheets[-1] + (gap or 0) * (1 if self._is_left(w) else -1))
+        return [self._on_sheet(path[i], sheets[i]) for i in wanted]
+
+    def _is_left(self, w: acb) -> bool:
+        return w.real.mid() < self.line
+
+    def _on_sheet(self, w: acb, sheet: int) -> acb:
+        t, left = self.exponent(w), self._is_left(w)
         log = (-(-t if left else t).expm1()).log()
-        if not log.imag.rad() < 1:
-            return acb(indeterminate())
+        if not log.imag.rad() < 1:  # the ball meets the cut
+            return acb(indeterminate(), indeterminate())
         log += acb(0, (2 * sheet - left) * arb.pi()) + (t if left else 0)
-        return (w.exp() + self.power * w - self.gamma * log).exp()
+        return w.exp() + self.power * w - self.gamma * log
 
     def _crossings(self, path: Sequence[acb]) -> list[int | None] | None:
         """For each segment, the gap that it crosses, if any. None if that cannot be told."""
-        alpha, log_z = self.alpha.mid(), self.log_z.mid()
-        points = [log_z - alpha * w for w in path]
-        if not all(t.real > 0 or t.real <= 0 for t in points):
-            return None
         gaps: list[int | None] = []
-        for a, b in pairwise(points):
-            if (a.real > 0) == (b.real > 0):
+        for a, b in pairwise(path):
+            if self._is_left(a) == self._is_left(b):
                 gaps.append(None)
                 continue
-            level = a.imag + (b.imag - a.imag) * a.real / (a.real - b.real)
-            gap = (level / (2 * arb.pi())).floor().unique_fmpz()
-            if gap is None:
+            y = a.imag + (b.imag - a.imag) * (self.line - a.real) / (b.real - a.real)
+            turns = (self.log_z.imag.mid() - self.alpha.mid() * y) / (2 * arb.pi())
+            if (gap := turns.floor().unique_fmpz()) is None:
                 return None
             gaps.append(int(gap))
         return gaps
@@ -132,13 +133,17 @@ class PrabhakarIntegrand:
             if gap is not None:
                 word = word[:-1] if word[-1:] == [gap] else [*word, gap]
         if crossings is None or (word and not self.simple_poles):
-            return acb(indeterminate())
+            return acb(indeterminate(), indeterminate())
         total = acb(0)
         for out, back in zip(word[::2], word[1::2], strict=True):
             for j in range(min(out, back) + 1, max(out, back) + 1):
-                w = self.singularity(j)
-                total += (w.exp() + self.power * w).exp() / self.alpha * (1 if back < out else -1)
+                total += self._residue(j) * (1 if back < out else -1)
         return total
+
+    def _residue(self, j: int) -> acb:
+        with working_precision(self.bits):
+            w = self.singularity(j)
+            return (w.exp() + self.power * w).exp() / self.alpha
 
 
 def _distance_range(a: acb, b: acb) -> tuple[arb, arb]:

@@ -21,9 +21,9 @@ def _is_negligible(f: PrabhakarIntegrand, w: acb) -> bool:
     return excess > 0.6 or excess * w.real.exp() > size
 
 
-def lost_bits(f: PrabhakarIntegrand) -> int:
+def lost_bits(f: PrabhakarIntegrand, at_singularities: bool = True) -> int:
     """The bits that rounding takes from Φ on the part of the path that matters."""
-    sizes = [w.real for w in _nearest(f) if not _is_negligible(f, w)]
+    sizes = [w.real for w in _nearest(f) if at_singularities and not _is_negligible(f, w)]
     size = max([*sizes, (1 + abs(f.power) + abs(f.gamma) * (1 + f.alpha)).log().mid()])
     return exponent_bits(size) + exponent_bits(abs(f.alpha.log())) + 16
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from flint import acb, arb
 
@@ -34,10 +34,6 @@ class WrightIntegrand:
         """(s + v) / s, which varies slowly when ε is small."""
         return -(self.log_minus_z - self.epsilon * w).expm1()
 
-    def __call__(self, w: acb) -> acb:
-        s, v = self.terms(w)
-        return (s + v + self.power * w).exp()
-
     def jet(self, w: acb) -> Jet:
         s, v = self.terms(w)
 
@@ -50,9 +46,13 @@ class WrightIntegrand:
                 return apart
             return apart.min(abs(s + v) * rest + self.epsilon * abs(v) * r * (r * r / 2 + rest))
 
+        def change(d: acb) -> acb:
+            return s * d.expm1() + v * (minus_xi * d).expm1() + self.power * d
+
+        minus_xi = self.xi.neg(exact=True)
         height = (s + v).real + self.power * w.real
         slope, bend = s - self.xi * v + self.power, (s + self.xi * self.xi * v) / 2
-        return Jet(w, height, slope, bend, remainder, self.reach)
+        return Jet(w, height, slope, bend, remainder, self.reach, change)
 
     def ceiling(self, a: acb, b: acb) -> arb:
         waves = wave_ceiling(a, b)
@@ -64,13 +64,16 @@ class WrightIntegrand:
         return upper(waves + linear_ceiling(self.power, a, b))
 
     def tail(self, w: acb) -> arb:
-        """With c = −Re s − |v| ≥ |1 − ω| + 1, Re Φ(w + t) ≤ −c e^t + (1 − ω)(Re w + t) ≤ this − t."""
+        """Re Φ(w + t) ≤ −c e^t + (1 − ω)(Re w + t), with c = −Re s − |v|.
+
+        If c ≥ |1 − ω| + 1, that is at most its value at t = 0, less t.
+        """
         s, v = self.terms(w)
         c = -s.real - abs(v)
         return self.power * w.real - c if c > abs(self.power) + 1 else arb.pos_inf()
 
-    def branches(self, path: Sequence[acb]) -> list[Callable[[acb], acb]]:
-        return [self] * len(path)
+    def exponents(self, path: Sequence[acb], wanted: Sequence[int]) -> list[acb]:
+        return [sum(self.terms(path[i])) + self.power * path[i] for i in wanted]
 
     def residues(self, path: Sequence[acb]) -> acb:
         return acb(0)

@@ -57,5 +57,7 @@ def _valley(f: WrightIntegrand, x: arb, angle: arb) -> acb:
     """The point with real part x at which s + v has the argument `angle`."""
     w = acb(x, angle)
     for _ in range(4):
-        w = acb(x, angle - f.ratio(w).mid().arg()).mid()
+        t = acb(f.log_z.real, f.z.mid().arg()) - f.epsilon * w  # log(v / s), continued
+        turn = t.imag + (1 + (-t).exp()).mid().arg() if t.real > 0 else f.ratio(w).mid().arg()
+        w = acb(x, angle - turn).mid()
     return w
