@@ -1,0 +1,168 @@
+"""Rules that apply the table of lemmas to the function calls in a goal."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TypeAlias
+
+import sympy
+
+from symcount.proof import lemmas
+from symcount.proof.algebraic import beyond_limit
+from symcount.proof.goal import Goal, Proof, first, together
+from symcount.proof.probes import ordered
+from symcount.proof.rational import expanded, ratio, to_rational
+from symcount.proof.region import Limit
+
+# The sum of weight·f(knot), as a map from knot to weight.
+Combination: TypeAlias = dict[sympy.Expr, sympy.Expr]
+
+
+def by_bounds(goal: Goal) -> Iterator[Proof | None]:
+    """Replace a function call by a lemma's bound on it."""
+    for lemma in lemmas.BOUNDS:
+        for atom, argument in _calls(goal, lemma.function).items():
+            touches = lemma.touches(argument)
+            apart = goal.show_nonzero(touches, cost=2) if goal.strict else None
+            limit = Limit(lemma.side, lemma.bound(argument), apart is not None)
+            yield goal.citing(lemma.name, apart or (), beyond_limit(goal, atom, limit))
+
+
+def by_monotone_function(goal: Goal) -> Iterator[Proof | None]:
+    """Bound f(u) by f(v), where v is another argument of f in the goal, or a bound on u."""
+    for lemma in lemmas.MONOTONE:
+        calls = _calls(goal, lemma.function)
+        for atom, u in calls.items():
+            for v in _comparable(goal, u, [other for other in calls.values() if other != u]):
+                yield _compare(goal, lemma, atom, u, v)
+
+
+def _comparable(goal: Goal, u: sympy.Expr, others: list[sympy.Expr]) -> Iterator[sympy.Expr]:
+    yield from others
+    if not others and len(u.free_symbols) == 1:
+        (symbol,) = u.free_symbols
+        ends = (end for end in goal.region.hull(symbol) if end is not None and abs(end) < 100)
+        yield from (u.xreplace({symbol: to_rational(end)}) for end in ends if end.q < 10**6)
+
+
+def _compare(
+    goal: Goal, lemma: lemmas.Monotone, atom: sympy.Expr, u: sympy.Expr, v: sympy.Expr
+) -> Proof | None:
+    if not v.is_finite and v.is_number:
+        return None
+    # If f(v) is outside f's domain it is not defined, and the goals that hold it fail.
+    inside = () if atom.func in lemmas.ENTIRE else goal.show(v, True)
+    for order in (1, -1):
+        gap = expanded(order * (u - v))
+        for strict in (True, False) if goal.strict else (False,):
+            if inside is not None and (ordering := goal.show(gap, strict)) is not None:
+                value = (v / u) ** lemma.power * lemma.function(v)
+                rest = beyond_limit(goal, atom, Limit(order * lemma.direction, value, strict))
+                return goal.citing(lemma.name, inside, ordering, rest)
+    return None
+
+
+def by_convexity(goal: Goal) -> Iterator[Proof | None]:
+    """Σ w_i f(u_i) ≥ 0 for a convex f, if the positive weights majorize the negative ones."""
+    for lemma in lemmas.CONVEX:
+        if not (split := _as_combination(goal, lemma.function)):
+            continue
+        combination, rest = split
+        weights = {knot: lemma.direction * weight for knot, weight in combination.items()}
+        balanced = expanded(sum(weights.values())) == 0 == expanded(sum(w * u for u, w in weights.items()))
+        if len(weights) < 3 or not balanced or not goal.plausible(rest, False):
+            continue
+        if (ordering := _majorizes(goal, weights)) is None:
+            continue
+        spread = _distinct_knot(goal, weights) if goal.strict else None
+        remainder = goal.show(rest, goal.strict and spread is None)
+        yield goal.citing(lemma.name, ordering, spread or (), remainder)
+
+
+def _majorizes(goal: Goal, weights: Combination) -> Proof | None:
+    """With Σ w = Σ w u = 0, Σ w f(u) = ∫ f″(t) g(t) dt for g(t) = Σ w max(u − t, 0).
+
+    g is piecewise linear and vanishes outside the knots, so it is least at a knot of positive
+    weight. If only one weight is negative, g is concave there and convex elsewhere, hence ≥ 0.
+    """
+    sides = {u: _side(goal, w) for u, w in weights.items()}
+    if None in sides.values():
+        return None
+    proofs = [proof for _, proof in sides.values()]
+    if sum(side < 0 for side, _ in sides.values()) == 1:
+        return together(proofs)
+    for knot in (u for u, (side, _) in sides.items() if side > 0):
+        places = {u: _side(goal, expanded(u - knot)) for u in weights}
+        if None in places.values():
+            return None
+        excess = sum(weights[u] * (u - knot) for u, (side, _) in places.items() if side > 0)
+        proofs += [*(proof for _, proof in places.values()), goal.show(expanded(sympy.S(excess)), False)]
+    return together(proofs)
+
+
+def _side(goal: Goal, expr: sympy.Expr) -> tuple[int, Proof] | None:
+    """1 if expr ≥ 0 or −1 if expr ≤ 0, with the proof."""
+    proofs = ((side, goal.show(side * expr, False)) for side in (1, -1))
+    return next(((side, proof) for side, proof in proofs if proof is not None), None)
+
+
+def _distinct_knot(goal: Goal, weights: Combination) -> Proof | None:
+    """A weight that no weight of the other sign can cancel: then g is not identically 0."""
+    return first(
+        together(
+            [
+                nonzero,
+                together(
+                    goal.show_nonzero(expanded(u - knot))
+                    for u, w in weights.items()
+                    if not goal.region.implies(side * w, False) and u != knot
+                ),
+            ]
+        )
+        for knot, weight in weights.items()
+        for side in (1, -1)
+        if (nonzero := goal.show(side * weight, True)) is not None
+    )
+
+
+def _as_combination(goal: Goal, function: lemmas.Function) -> tuple[Combination, sympy.Expr] | None:
+    """The goal as Σ weight·function(knot) + rest."""
+    calls = _calls(goal, function)
+    logs = _calls(goal, sympy.log) if calls and function is sympy.loggamma else {}
+    atoms = [*calls, *logs]
+    groups = ratio(goal.expr).collect(atoms)
+    if not calls or any(sum(powers) > 1 for powers in groups):
+        return None
+    rest = groups.pop((0,) * len(atoms), sympy.S.Zero)
+    combination: Combination = {}
+    for powers, weight in groups.items():
+        atom = atoms[powers.index(1)]
+        changes = {calls[atom]: weight} if atom in calls else {}
+        if atom in logs:
+            # log(c·u) = log c + log Γ(u + 1) − log Γ(u), where c makes u look like a knot.
+            scale = _content(logs[atom]) / _nearest_content(logs[atom], list(calls.values()))
+            knot = expanded(logs[atom] / scale)
+            changes = {knot + 1: weight, knot: -weight}
+            rest += weight * sympy.log(scale)
+        for knot, change in changes.items():
+            combination[knot] = expanded(combination.get(knot, 0) + change)
+    return {knot: weight for knot, weight in combination.items() if weight != 0}, expanded(rest)
+
+
+def _content(expr: sympy.Expr) -> sympy.Rational:
+    return expr.as_coeff_Add()[1].as_content_primitive()[0]
+
+
+def _nearest_content(argument: sympy.Expr, knots: list[sympy.Expr]) -> sympy.Rational:
+    """The scale of the knot that varies as `argument` does, or else that of `argument`."""
+
+    def direction(expr: sympy.Expr) -> sympy.Expr:
+        return expr.as_coeff_Add()[1] / _content(expr)
+
+    return _content(next((u for u in knots if direction(u) == direction(argument)), argument))
+
+
+def _calls(goal: Goal, function: lemmas.Function) -> dict[sympy.Expr, sympy.Expr]:
+    """The atoms of the goal that are calls of `function` and vary, with their arguments."""
+    arguments = {atom: lemmas.argument_of(function, atom) for atom in ratio(goal.expr).atoms}
+    return {a: arguments[a] for a in ordered(arguments) if arguments[a] is not None and a.free_symbols}

@@ -1,0 +1,107 @@
+"""Rules that split the region, and prove the goal on each part."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import sympy
+
+from symcount.algebra.held import substitute
+from symcount.evaluation.ranges import is_analytic
+from symcount.proof.goal import Goal, Note, Proof, observed_signs, together
+from symcount.proof.normal import branch_points
+from symcount.proof.probes import ordered
+from symcount.proof.rational import expanded, factored, ratio
+from symcount.proof.region import Constraint, Region
+
+_MOST_SPLITS = 5
+_TAIL_STARTS = (7, 61, 1021, 2**15 + 3, 2**24 + 3)
+
+
+def by_cases(goal: Goal) -> Iterator[Proof | None]:
+    """Split where a likely quantity changes sign, or at a boundary that the region includes."""
+    tried: list[sympy.Expr] = []
+    for pivot in map(expanded, _pivots(goal)):
+        signs = goal.region.signs(pivot)
+        is_new = pivot not in tried and -pivot not in tried
+        if pivot.free_symbols and is_new and len(signs) > 1 and len(tried) < _MOST_SPLITS:
+            if len(signs) == 2 or {1, -1} <= observed_signs(pivot, goal.region):
+                tried.append(pivot)
+                yield split(goal, pivot)
+
+
+def split(goal: Goal, pivot: sympy.Expr) -> Proof | None:
+    """The goal where `pivot` is positive, zero and negative."""
+    # Two closed sides cover the zero as well, unless strictness may need it apart.
+    three_ways = goal.strict or len(goal.region.signs(pivot)) == 2
+
+    def parts() -> Iterator[Proof | None]:
+        yield goal.defined(pivot)
+        if three_ways:
+            region, values = goal.region.where_zero(pivot)
+            heading = sympy.Eq(*Constraint(pivot, False).formula().args, evaluate=False)
+            yield _case(heading, region, goal.show(substitute(goal.expr, values), goal.strict, region))
+        for side in (Constraint(sign * pivot, three_ways) for sign in (1, -1)):
+            region = goal.region.where(*side)
+            yield _case(side.formula(), region, goal.show(goal.expr, goal.strict, region))
+
+    return goal.because("In every case", together(parts()))
+
+
+def by_tail(goal: Goal) -> Iterator[Proof | None]:
+    """In one unbounded symbol: lemmas far out, and intervals on the rest."""
+    if len(goal.expr.free_symbols) != 1:
+        return
+    (symbol,) = goal.expr.free_symbols
+    low, high = goal.region.hull(symbol)
+    if low is not None and high is not None:
+        return
+    side, end = (-1, high) if high is not None else (1, low)
+    starts = [start for start in _TAIL_STARTS if end is None or start > side * end]
+    # A tail that was itself split off is not split again.
+    if end is not None and side * end in _TAIL_STARTS:
+        return
+    for start in starts:
+        far = Constraint(side * symbol - start, False)
+        near = Constraint(-far.expr, False)
+        tail, head = goal.region.where(*far), goal.region.where(*near)
+        if (far_proof := goal.show(goal.expr, goal.strict, tail)) is not None:
+            near_proof = goal.show(goal.expr, goal.strict, head)
+            cases = _case(far.formula(), tail, far_proof), _case(near.formula(), head, near_proof)
+            yield goal.because("In every case", *cases)
+            return
+
+
+def _case(condition: sympy.Basic, region: Region, proof: Proof | None) -> Proof | None:
+    return () if region.is_empty() else together([(Note("Case", condition),), proof])
+
+
+def _pivots(goal: Goal) -> Iterator[sympy.Expr]:
+    """Quantities at whose zeros the goal is likely to be tight, the likeliest first."""
+    yield from branch_points(goal.expr)
+    factors = factored(goal.expr).factors
+    if len(factors) > 1 or (factors and factors[0][1] != 1):
+        yield from (factor for factor, _ in factors if _is_polynomial(factor))
+        yield from (call.args[0] - 1 for call in ordered(goal.expr.atoms(sympy.log)))
+    symbols = ordered(goal.expr.free_symbols)
+    guesses = [*((s, value) for s in symbols for value in (0, 1)), *combinations(symbols, 2)]
+    for symbol, value in guesses:
+        face, _ = goal.region.where_zero(symbol - value)
+        on_face = substitute(goal.expr, {symbol: value})
+        if not face.is_empty() and observed_signs(on_face, face) <= {0}:
+            yield symbol - value
+    yield from (a - b for a, b in combinations(symbols, 2) if _swap(goal.expr, a, b) == expanded(goal.expr))
+    if not _is_polynomial(goal.expr):
+        for symbol in (s for s in symbols if is_analytic(goal.expr, s)):
+            yield from (f for f, _ in factored(goal.expr.diff(symbol)).factors if _is_polynomial(f))
+    yield from (constraint.expr for constraint in goal.region.constraints if not constraint.strict)
+    yield from symbols
+
+
+def _swap(expr: sympy.Expr, a: sympy.Symbol, b: sympy.Symbol) -> sympy.Expr:
+    return expanded(expr.xreplace({a: b, b: a}))
+
+
+def _is_polynomial(expr: sympy.Expr) -> bool:
+    return all(atom.is_Symbol or not atom.free_symbols for atom in ratio(expr).atoms)

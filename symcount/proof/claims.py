@@ -1,0 +1,110 @@
+"""One relation to be decided, and its truth at an exact point."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy
+
+from symcount.algebra.held import substitute
+from symcount.algebra.identities import show_zero
+from symcount.kernels.balls import ball, working_precision
+from symcount.proof.assumptions import Assumptions, Case
+from symcount.proof.probes import (
+    QUICK_BITS,
+    Sample,
+    excludes_zero,
+    is_undefined,
+    refinements,
+    bits_to_resolve,
+    sign_of,
+    value_at,
+)
+from symcount.proof.rational import to_rational
+from symcount.proof.verdict import Point
+
+_ALLOWED_SIGNS = {">": {1}, ">=": {0, 1}, "==": {0}, "!=": {-1, 1}}
+
+
+@dataclass(frozen=True)
+class Claim:
+    """left `relation` right, where the relation is >, >=, == or !=."""
+
+    left: sympy.Expr
+    right: sympy.Expr
+    relation: str
+
+    @classmethod
+    def of(cls, relation: sympy.Rel) -> Claim:
+        if "<" in relation.rel_op:
+            return cls(relation.rhs, relation.lhs, relation.rel_op.replace("<", ">"))
+        return cls(relation.lhs, relation.rhs, relation.rel_op)
+
+    @cached_property
+    def gap(self) -> sympy.Expr:
+        return self.left - self.right
+
+    @property
+    def allowed_signs(self) -> set[int]:
+        return _ALLOWED_SIGNS[self.relation]
+
+    @property
+    def symbols(self) -> set[sympy.Symbol]:
+        return self.left.free_symbols | self.right.free_symbols
+
+    def at(self, values: dict[sympy.Symbol, sympy.Expr]) -> Claim:
+        return Claim(substitute(self.left, values), substitute(self.right, values), self.relation)
+
+    def truth(self) -> bool | None:
+        """Whether a claim without symbols holds; None if it is undefined or out of reach."""
+        sides = [value_at(side, {}) for side in (self.left, self.right)]
+        ordering = self.relation in (">", ">=")
+        if any(side is None or (ordering and not ball(side).imag.is_zero()) for side in sides):
+            return None
+        value = value_at(self.gap, {})
+        if value is None:
+            return None
+        sign = sign_of(value)
+        if sign is None and not excludes_zero(value):
+            if ball(value).is_finite() and show_zero(self.gap) is not None:
+                return 0 in self.allowed_signs
+            *_, value = refinements(self.gap, {}, bits_to_resolve(self.gap))
+            sign = sign_of(value)
+        if sign is None:
+            return self.relation == "!=" if not ordering and value is not None and excludes_zero(value) else None
+        return sign in self.allowed_signs
+
+    def describe(self) -> str:
+        """How the two sides of a claim without symbols compare, for a reader."""
+        *_, value = refinements(self.gap, {}, bits_to_resolve(self.gap))
+        if value is None or not excludes_zero(value):
+            return "the two sides are exactly equal"
+        with working_precision(QUICK_BITS):
+            size = abs(ball(value)).mid().str(3, radius=False)
+        return f"the sides differ, by enclosure, by about {size}"
+
+
+def admitted_point(assumptions: Assumptions, case: Case, sample: Sample) -> Point | None:
+    """`sample` in the user's symbols, if it certainly meets the assumptions as they were typed."""
+    values = {symbol: to_rational(value) for symbol, value in sample.items()}
+    point = {old: substitute(case.apply(new), values) for old, new in assumptions.stand_ins.items()}
+    for symbol, value in point.items():
+        if is_undefined(value_at(value, {})) or not _has_assumptions(value, symbol):
+            return None
+    return point if all(_holds(condition, point) for condition in assumptions.conditions) else None
+
+
+def _has_assumptions(value: sympy.Expr, symbol: sympy.Symbol) -> bool:
+    return all(getattr(value, f"is_{key}") == fact for key, fact in symbol.assumptions0.items())
+
+
+def _holds(condition: sympy.Basic, point: Point) -> bool:
+    if isinstance(condition, (sympy.And, sympy.Or)):
+        combine = all if isinstance(condition, sympy.And) else any
+        return combine(_holds(part, point) for part in condition.args)
+    if isinstance(condition, sympy.Contains):
+        return bool(substitute(condition.args[0], point).is_Integer)
+    if isinstance(condition, sympy.Rel):
+        return bool(Claim.of(condition).at(point).truth())
+    return bool(condition)

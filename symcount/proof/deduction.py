@@ -1,0 +1,122 @@
+"""The proof of one claim on one case of the assumptions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import sympy
+
+from symcount.algebra.held import substitute
+from symcount.algebra.identities import show_zero
+from symcount.proof.assumptions import Assumptions, Case, renamed
+from symcount.proof.claims import Claim
+from symcount.proof.goal import Goal, Note, Proof, observed_signs, together
+from symcount.proof.normal import branch_points, without_branches
+from symcount.proof.probes import ordered
+from symcount.proof.region import Region
+from symcount.proof.rules import new_search
+from symcount.proof.series import show_condition
+
+_SIDE_EFFORT = 40
+_MOST_SPLITS = 4
+
+
+def deduce(claim: Claim, case: Case, effort: int) -> Proof | None:
+    """A proof of `claim`, which is in stand-ins, by a search of at most `effort` goals."""
+    if claim.relation == "==":
+        return by_parts(case, lambda part: _equation(claim.at(dict(part.values)), part.region), [], 1)
+    search = new_search(effort)
+
+    def attempt(part: Case) -> Proof | None:
+        local = claim.at(dict(part.values))
+        if local.relation == ">=" and observed_signs(local.gap, part.region) <= {0}:
+            sides = search.deepen(lambda goal: _sides_defined(goal, local), part.region)
+            if sides is not None and (equal := _identity(local.gap, part.region)) is not None:
+                return sides + equal
+        return search.deepen(lambda goal: _inequality(goal, local), part.region)
+
+    pivots = [p for piece in ordered(claim.gap.atoms(sympy.Piecewise)) for p in branch_points(piece)]
+    return by_parts(case, attempt, pivots, _MOST_SPLITS)
+
+
+def by_parts(
+    case: Case, attempt: Callable[[Case], Proof | None], pivots: list[sympy.Expr], splits: int
+) -> Proof | None:
+    """`attempt` on the case; or on each side of a pivot, or on its inside and its edge apart."""
+    if (proof := attempt(case)) is not None or splits == 0:
+        return proof
+    parts = case.boundary_split()
+    for pivot in map(case.apply, pivots):
+        if len(case.region.signs(pivot)) > 1:
+            parts = [case.where(pivot, True), case.where_zero(pivot), case.where(-pivot, True)]
+            parts = [part for part in parts if not part.region.is_empty()]
+            break
+    proofs = (
+        together([heading(part), by_parts(part, attempt, pivots, splits - 1)]) for part in parts
+    )
+    return together(proofs) if parts else None
+
+
+def heading(case: Case) -> Proof:
+    return (Note("Case", sympy.Tuple(*case.conditions())),)
+
+
+def hidden_parts(claim: Claim) -> list[sympy.Expr]:
+    """The calls and powers that cancel between the two sides, but must still be defined."""
+    kinds = (sympy.Function, sympy.Pow, sympy.Sum)
+    stated = claim.left.atoms(*kinds) | claim.right.atoms(*kinds)
+    return ordered(stated - claim.gap.atoms(*kinds))
+
+
+def _inequality(goal: Goal, claim: Claim) -> Proof | None:
+    gap = claim.gap
+    shown = goal.show_nonzero(gap) if claim.relation == "!=" else goal.show(gap, claim.relation == ">")
+    return None if shown is None else together([*map(goal.defined, hidden_parts(claim)), shown])
+
+
+def _sides_defined(goal: Goal, claim: Claim) -> Proof | None:
+    return together(map(goal.defined, (claim.left, claim.right)))
+
+
+def _equation(claim: Claim, region: Region) -> Proof | None:
+    search = new_search(_SIDE_EFFORT)
+    proof = _identity(claim.gap, region)
+    if proof is None:
+        both_ways = sympy.Eq(claim.gap, 0, evaluate=False)
+        proof = search.deepen(lambda goal: show_condition(goal, both_ways), region)
+    if proof is None or search.deepen(lambda goal: _sides_defined(goal, claim), region) is not None:
+        return proof
+    return (*proof, Note("The equation is asserted only where both of its sides are defined"))
+
+
+def _identity(gap: sympy.Expr, region: Region) -> Proof | None:
+    """The identity engine reads signs from symbols, so it gets symbols that carry them."""
+    informed = {symbol: _informed(symbol, region) for symbol in gap.free_symbols}
+    back = {new: old for old, new in informed.items()}
+    search = new_search(10 * _SIDE_EFFORT)
+
+    def holds(relation: sympy.Rel) -> bool:
+        indices = Assumptions((), relation.free_symbols - back.keys())
+        question = Claim.of(relation).at(back | indices.stand_ins)
+        condition = sympy.Rel(question.left, question.right, question.relation, evaluate=False)
+        return all(
+            search.deepen(lambda goal: show_condition(goal, condition), _joined(region, case)) is not None
+            for case in indices.cases()
+        )
+
+    steps = show_zero(substitute(gap, informed), holds)
+    if steps is None:
+        return None
+    return tuple(Note(text, None if f is None else renamed(f, back)) for text, f in steps)
+
+
+def _joined(region: Region, case: Case) -> Region:
+    both = Region(region.constraints, region.integers | case.region.integers)
+    return both.where_all(case.region.constraints)
+
+
+def _informed(symbol: sympy.Symbol, region: Region) -> sympy.Dummy:
+    signs = region.signs(symbol)
+    facts = {"nonnegative": -1 not in signs, "nonpositive": 1 not in signs, "nonzero": 0 not in signs}
+    facts["integer"] = symbol in region.integers
+    return sympy.Dummy(symbol.name, real=True, **{key: True for key, holds in facts.items() if holds and signs})

@@ -1,0 +1,59 @@
+"""Proofs that an expression is real and finite throughout a region.
+
+Only the functions listed here are admitted, and each only where it is continuous.
+"""
+
+from __future__ import annotations
+
+import sympy
+
+from symcount.algebra.held import held_gamma
+from symcount.proof import lemmas
+from symcount.proof.goal import Goal, Proof, first, together
+from symcount.proof.normal import AS_GAMMAS, POWERS, resolved
+from symcount.proof.probes import is_undefined, sign_of, value_at
+from symcount.proof.series import series_defined
+
+_EVERYWHERE = (sympy.Add, sympy.Mul, sympy.Abs, sympy.Max, sympy.Min, sympy.asinh, *lemmas.ENTIRE)
+_ON_POSITIVES = (sympy.log, sympy.gamma, held_gamma, sympy.loggamma)
+
+
+def defined(goal: Goal) -> Proof | None:
+    """A proof that the goal's expression has a real, finite value at every point."""
+    node = goal.expr
+    if node.is_number:
+        value = value_at(node, {})
+        if is_undefined(value):
+            return None
+        if sign_of(value) is not None and not node.args:
+            return ()
+    if isinstance(node, sympy.Piecewise):
+        branch = resolved(node, goal.region)
+        return None if branch == node else goal.defined(branch)
+    if not (isinstance(node, (*_EVERYWHERE, *_ON_POSITIVES, *POWERS, *AS_GAMMAS, sympy.polygamma))):
+        return () if node.is_number and sign_of(value) is not None else series_defined(goal)
+    parts = together(goal.defined(argument) for argument in node.args)
+    return None if parts is None else together([parts, _in_domain(goal)])
+
+
+def _in_domain(goal: Goal) -> Proof | None:
+    node = goal.expr
+    if isinstance(node, _EVERYWHERE):
+        return ()
+    if isinstance(node, POWERS):
+        return _power_in_domain(goal, *node.args)
+    if isinstance(node, sympy.polygamma) and not (node.args[0].is_Integer and node.args[0] >= 0):
+        return None
+    positives = [node.args[-1]]
+    if node.func in AS_GAMMAS:
+        positives = [u for side in AS_GAMMAS[node.func](*node.args) for u in side]
+    return together(goal.show(u, True, cost=0) for u in positives)
+
+
+def _power_in_domain(goal: Goal, base: sympy.Expr, exponent: sympy.Expr) -> Proof | None:
+    if goal.region.is_integer(exponent):
+        return () if goal.region.implies(exponent, False) else goal.show_nonzero(base, cost=0)
+    return first(
+        together(goal.show(expr, strict, cost=0) for expr, strict in needs)
+        for needs in ([(base, True)], [(exponent, True), (base, False)])
+    )

@@ -1,0 +1,228 @@
+"""`prove`: a proof, a counterexample, or an honest account of neither."""
+
+from __future__ import annotations
+
+import numbers
+import time
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+import sympy
+from sympy.logic.boolalg import BooleanAtom
+
+from symcount.deadline import within
+from symcount.errors import DomainError
+from symcount.inputs import shown
+from symcount.proof.assumptions import Assumptions, Case, as_condition
+from symcount.proof.claims import Claim
+from symcount.proof.deduction import deduce, heading, hidden_parts
+from symcount.proof.goal import Note, Proof, together
+from symcount.proof.refutation import Evidence, Hunt
+from symcount.proof.subdivision import subdivide
+from symcount.proof.verdict import Point, Status, Step, Verdict, point_formula
+
+Result = TypeVar("Result")
+
+_BRIEF_EFFORT, _FULL_EFFORT = 120, 1000
+_BRIEF_BOXES, _FULL_BOXES = 400, 20_000
+
+
+def prove(claim: object, assuming: object = (), *, seconds: float = 30) -> Verdict:
+    """Decide an equation or inequality for all real values that the assumptions allow.
+
+    `claim` is a SymPy relation, or an And of them. `assuming` is a condition or a list of
+    conditions; the symbols' own assumptions count too. An inequality is proved only if both sides
+    are real and finite at every allowed point; an equation, wherever both sides are defined.
+    """
+    budget = Budget(seconds)
+    if claim is False:
+        advice = "The claim arrived as Python's False. `==` compares form, not value: write Eq(a, b)"
+        return Verdict("undecided", (Step(advice),))
+    stated = as_condition(claim, "claim")
+    parts = sympy.And.make_args(stated)
+    if not all(isinstance(part, (sympy.Rel, BooleanAtom)) for part in parts):
+        raise DomainError(f"claim = {shown(claim)}, but it must be a relation or an And of them")
+    assumptions = Assumptions(assuming, stated.free_symbols)
+    cases = budget.spend(0.5, assumptions.cases, None)
+    witness = budget.spend(0.5, lambda: find_witness(assumptions, cases), None) if cases else None
+    if cases is None or witness is None:
+        return no_witness(cases)
+    if isinstance(stated, BooleanAtom):
+        return _collapsed(bool(stated), witness)
+    inquiries = [Inquiry(part, assumptions, cases, budget) for part in parts]
+    for stage in Inquiry.STAGES:
+        for inquiry in inquiries:
+            if inquiry.is_open():
+                stage(inquiry)
+            if inquiry.evidence.counterexample is not None:
+                return inquiry.verdict()
+    return _conjunction([inquiry.verdict() for inquiry in inquiries])
+
+
+class Budget:
+    """Seconds, to be spent in shares."""
+
+    def __init__(self, seconds: float) -> None:
+        if isinstance(seconds, bool) or not isinstance(seconds, numbers.Real) or not seconds > 0:
+            raise DomainError(f"seconds = {shown(seconds)}, but it must be a positive number")
+        self.seconds = float(seconds)
+        self._end = time.monotonic() + self.seconds
+        self.ran_out = False
+
+    def left(self) -> float:
+        return self._end - time.monotonic()
+
+    def spend(self, share: float, work: Callable[[], Result], fallback: Result) -> Result:
+        """`work()`, or `fallback` if it needs more than that share of the time left."""
+        done = within(share * self.left(), lambda: [work()], [])
+        self.ran_out |= not done
+        return done[0] if done else fallback
+
+
+def find_witness(assumptions: Assumptions, cases: list[Case]) -> Point | None:
+    """A point that satisfies the assumptions, without which a proof might be vacuous."""
+    anything = Claim(sympy.S.One, sympy.S.Zero, ">")
+    found = (Hunt(anything, case, assumptions, Evidence(), 1).witness() for case in cases)
+    return next((point for point in found if point is not None), None)
+
+
+def no_witness(cases: list[Case] | None) -> Verdict:
+    if cases is None:
+        reason = "The time ran out while reading the assumptions"
+    elif cases:
+        reason = "No point that satisfies the assumptions was found, so they may be contradictory"
+    else:
+        reason = "The assumptions are contradictory: no point satisfies them"
+    return Verdict("undecided", (Step(reason),))
+
+
+def as_steps(proof: Iterable[Note], assumptions: Assumptions) -> tuple[Step, ...]:
+    """The notes in the user's symbols, each said once in each case."""
+    steps, said = [], set()
+    for note in proof:
+        if note.text == "Case":
+            said.clear()
+        if note not in said:
+            said.add(note)
+            formula = None if note.formula is None else assumptions.outward(note.formula)
+            steps.append(Step(note.text, formula, note.lemma))
+    return tuple(steps)
+
+
+class Inquiry:
+    """The work on one relation. Cheap searches for a counterexample and a proof come first."""
+
+    def __init__(
+        self, stated: sympy.Rel, assumptions: Assumptions, cases: list[Case], budget: Budget
+    ) -> None:
+        self._stated, self._assumptions, self._budget = stated, assumptions, budget
+        self.evidence = Evidence()
+        claim, patience = Claim.of(stated), budget.seconds / 10
+        self._hunts = [Hunt(claim, case, assumptions, self.evidence, patience) for case in cases]
+        self._proofs: dict[Hunt, Proof] = {}
+
+    def is_open(self) -> bool:
+        return self.evidence.counterexample is None and bool(self._unproved())
+
+    def glance(self) -> None:
+        self._each(0.25, Hunt.briefly)
+
+    def argue_briefly(self) -> None:
+        self._argue(0.6, _BRIEF_EFFORT, _BRIEF_BOXES)
+
+    def hunt(self) -> None:
+        self._each(0.5, Hunt.thoroughly)
+        if not self.evidence.digits:
+            self._each(0.9, Hunt.by_estimates)
+
+    def argue_fully(self) -> None:
+        if Claim.of(self._stated).relation != "==" and not self.evidence.estimated:
+            self._argue(1, _FULL_EFFORT, _FULL_BOXES)
+
+    STAGES = (glance, argue_briefly, hunt, argue_fully)
+
+    def verdict(self) -> Verdict:
+        evidence = self.evidence
+        if evidence.counterexample is not None:
+            return self._refuted(evidence.counterexample)
+        if not self._unproved():
+            return Verdict("proved", self._proof_steps())
+        steps = [Step("No proof was found" + " in the time allowed" * self._budget.ran_out)]
+        if evidence.undefined_at is not None and (self._stated.rel_op != "==" or not evidence.digits):
+            reason = "The claim has no real value to test at a point that the assumptions allow"
+            steps.append(Step(reason, point_formula(evidence.undefined_at)))
+        elif len(evidence.signs) > 1:
+            steps.append(Step("The two sides cross, but no exact point where they meet was found"))
+        elif evidence.doubt:
+            steps.append(Step(evidence.doubt))
+        elif evidence.digits:
+            how = "by estimates with no error bound" if evidence.estimated else "by enclosure"
+            steps.append(Step(f"It held at every point tried, {how}", self._stated))
+            return Verdict("checked", tuple(steps), None, len(evidence.digits), min(evidence.digits))
+        return Verdict("undecided", tuple(steps))
+
+    def _unproved(self) -> list[Hunt]:
+        return [hunt for hunt in self._hunts if hunt not in self._proofs]
+
+    def _each(self, share: float, work: Callable[[Hunt], None]) -> None:
+        def run() -> None:
+            for hunt in self._unproved():
+                if self.evidence.counterexample is None:
+                    work(hunt)
+
+        self._budget.spend(share, run, None)
+
+    def _argue(self, share: float, effort: int, boxes: int) -> None:
+        is_equation = self._stated.rel_op == "=="
+        if self.evidence.undefined_at is not None and not is_equation:
+            return
+        # In one symbol subdivision is quick, and its proof is the shorter.
+        methods = [lambda hunt: self._subdivide(hunt, boxes), lambda hunt: self._deduce(hunt, effort)]
+        self._each(share / 3, methods[0])
+        self._each(share, methods[1])
+
+    def _deduce(self, hunt: Hunt, effort: int) -> None:
+        if not hunt.is_nowhere_defined() and (proof := deduce(hunt.claim, hunt.case, effort)) is not None:
+            self._proofs[hunt] = proof
+
+    def _subdivide(self, hunt: Hunt, boxes: int) -> None:
+        claim = hunt.claim
+        if claim.relation == "==" or hidden_parts(claim):
+            return
+        sign = -1 if claim.relation == "!=" and self.evidence.signs == {-1} else 1
+        region = hunt.case.region.about(claim.symbols)
+        proof, suspect = subdivide(sign * claim.gap, claim.relation != ">=", region, boxes)
+        if proof is not None:
+            self._proofs[hunt] = proof
+        elif suspect is not None:
+            hunt.try_near(suspect)
+
+    def _proof_steps(self) -> tuple[Step, ...]:
+        named = len(self._hunts) > 1 or self._hunts[0].case.values
+        notes = together((heading(h.case) if named else ()) + self._proofs[h] for h in self._hunts)
+        conclusion = "Therefore" if notes else "By the assumptions and the signs of its parts"
+        return (*as_steps(notes or (), self._assumptions), Step(conclusion, self._stated))
+
+    def _refuted(self, point: Point) -> Verdict:
+        steps = [Step("This point satisfies the assumptions", point_formula(point))] * bool(point)
+        steps.append(Step(f"There {Claim.of(self._stated).at(point).describe()}, so this fails", self._stated))
+        return Verdict("refuted", tuple(steps), point)
+
+
+def _collapsed(truth: bool, witness: Point) -> Verdict:
+    step = Step(
+        f"SymPy reduced the claim to {truth} before it arrived, so this verdict is SymPy's; "
+        "build the relation with evaluate=False to have it examined"
+    )
+    return Verdict("proved", (step,)) if truth else Verdict("refuted", (step,), witness)
+
+
+def _conjunction(verdicts: list[Verdict]) -> Verdict:
+    """The weakest of the verdicts, with the steps of all."""
+    order: tuple[Status, ...] = ("undecided", "checked", "proved")
+    status = min((verdict.status for verdict in verdicts), key=order.index)
+    steps = tuple(step for verdict in verdicts for step in verdict.steps)
+    if status != "checked":
+        return Verdict(status, steps)
+    points = min(verdict.points for verdict in verdicts if verdict.points)
+    return Verdict(status, steps, None, points, min(v.digits for v in verdicts if v.digits))

@@ -1,0 +1,180 @@
+"""The sign of f·T²f − (Tf)², where f = Σ w(k)/k! and T shifts the weight w by one place.
+
+The coefficient of order n in that product is, up to 1/n!, the sum over j ≤ n/2 of
+[C(n, j) − C(n, j − 1)]·[w(j) w(n + 2 − j) − w(j + 1) w(n + 1 − j)]. The first bracket is positive.
+The second has one sign if w is log-convex, and the other if w is log-concave without gaps.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import permutations
+
+import sympy
+
+from symcount.algebra.held import substitute
+from symcount.evaluation.ranges import is_analytic
+from symcount.proof.goal import Goal, Note, Proof, first, together
+from symcount.proof.normal import normal_form
+from symcount.proof.rational import expanded, factored, ratio
+from symcount.proof.region import Region
+from symcount.proof.series import Series, as_series
+
+TURAN = "Turan's inequality for a log-convex or log-concave weight"
+_TAIL_STARTS = (16, 256, 4096, 2**20)
+_MOST_LEADING_ZEROS = 8
+
+
+@dataclass(frozen=True)
+class Weight:
+    """w(k) for whole 0 ≤ k ≤ `end`, and 0 beyond. `index` is a real symbol with no assumptions."""
+
+    expr: sympy.Expr
+    index: sympy.Symbol
+    end: sympy.Expr = sympy.oo
+
+    def at(self, place: sympy.Expr | int) -> sympy.Expr:
+        return substitute(self.expr, {self.index: place})
+
+    def curvature(self, place: sympy.Expr | int) -> sympy.Expr:
+        """The second difference of log w."""
+        logs = [sympy.log(self.at(place + j), evaluate=False) for j in range(3)]
+        return logs[0] - 2 * logs[1] + logs[2]
+
+
+def turan_sign(goal: Goal, weight: Weight, sign: int, strict: bool) -> Proof | None:
+    """A proof that sign·(f·T²f − (Tf)²) > 0, or ≥ 0, on the goal's region."""
+    start = next((k for k in range(_MOST_LEADING_ZEROS) if weight.at(k) != 0), 0)
+    # A weight that is cut off at either end is strictly log-concave there.
+    truncated = start > 0 or weight.end != sympy.oo
+    if truncated and sign > 0:
+        return None
+    shape = _Shape(goal, weight, sign, start)
+    if truncated:
+        proof = together([shape.has_two_points(), shape.throughout(False)])
+    else:
+        proof = first(shape.attempts(strict))
+    name = "log-convex" if sign > 0 else "log-concave"
+    return together([proof, (Note(f"So the weight is {name}"),)])
+
+
+@dataclass(frozen=True)
+class _Shape:
+    """Proofs that sign·curvature(k) ≥ 0 for every k from `start` on."""
+
+    goal: Goal
+    weight: Weight
+    sign: int
+    start: int
+
+    def attempts(self, strict: bool) -> Iterator[Proof | None]:
+        yield self.throughout(strict)
+        if strict and (somewhere := first(self._at(k, True) for k in range(3))) is not None:
+            yield together([somewhere, self.throughout(False)])
+
+    def has_two_points(self) -> Proof | None:
+        """w is positive at its first two places, even if no curvature has to be checked."""
+        needs = [self.weight.at(self.start), self.weight.at(self.start + 1)]
+        if self.weight.end != sympy.oo:
+            needs.append(self.weight.end - self.start)
+        return together(self.goal.show(need, True) for need in needs)
+
+    def throughout(self, strict: bool) -> Proof | None:
+        whole = self._places(self.start, 2).with_integer(self.weight.index)
+        curvature = self.sign * self.weight.curvature(self.weight.index)
+        if not self.goal.plausible(curvature, strict, whole):
+            return None
+        return first(self._split_at(cut, strict) for cut in self._cuts())
+
+    def _cuts(self) -> Iterator[int]:
+        yield self.start
+        yield self.start + 2
+        if self.weight.end == sympy.oo:
+            yield from _TAIL_STARTS
+
+    def _split_at(self, cut: int, strict: bool) -> Proof | None:
+        """The places before `cut` one by one or by intervals, and the rest by one argument."""
+        k = self.weight.index
+        tail = first(method(cut, strict) for method in (self._by_ratio, self._by_derivative))
+        if tail is None or cut == self.start:
+            return tail
+        if cut <= self.start + 2:
+            head = together(self._at(place, strict) for place in range(self.start, cut))
+        else:
+            places = self._places(self.start, 2).with_integer(k).where(cut - k, True)
+            head = self.goal.show(self.sign * self.weight.curvature(k), strict, places)
+        headings = (Note("Case", k >= cut),), (Note("Case", k < cut),)
+        return together([headings[0], tail, headings[1], head])
+
+    def _by_ratio(self, cut: int, strict: bool) -> Proof | None:
+        k = self.weight.index
+        places = self._places(cut, 2).with_integer(k)
+        if places.is_empty():
+            return ()
+        curvature = self.sign * self.weight.curvature(k)
+        # With a slope such as Γ(αk + β) the differences do not simplify, but derivatives do.
+        if self.goal.defined(curvature, places) is None or (
+            normal_form(curvature, places).has(sympy.loggamma) and len(curvature.free_symbols) < 3
+        ):
+            return None
+        heading = Note("Take second differences of log w, for whole k")
+        return together([(heading,), self.goal.show(curvature, strict, places)])
+
+    def _by_derivative(self, cut: int, strict: bool) -> Proof | None:
+        """The trigamma condition: log w is convex or concave as a function of a real k."""
+        k, places = self.weight.index, self._places(cut, 0)
+        logarithm = sympy.log(self.weight.expr, evaluate=False)
+        if (exists := self.goal.defined(logarithm, places)) is None:
+            return None
+        logarithm = normal_form(logarithm, places)
+        if not is_analytic(logarithm, k):
+            return None
+        heading = Note("Take the second derivative of log w, for real k (the trigamma condition)")
+        bend = self.goal.show(self.sign * logarithm.diff(k, 2), strict, places)
+        return together([exists, (heading,), bend])
+
+    def _at(self, place: int, strict: bool) -> Proof | None:
+        return self.goal.show(self.sign * self.weight.curvature(place), strict)
+
+    def _places(self, cut: int, margin: int) -> Region:
+        k, end = self.weight.index, self.weight.end
+        region = self.goal.region.where(k - cut, False)
+        return region if end == sympy.oo else region.where(end - margin - k, False)
+
+
+def by_turan(goal: Goal) -> Iterator[Proof | None]:
+    """A·S₀S₂ + B·S₁² + rest, where the series S_j are multiples of T^j f."""
+    parts = ratio(goal.expr)
+    atoms = [a for a in parts.atoms if (s := as_series(a)) and (s.start, s.stop) == (0, sympy.oo)]
+    if len(atoms) != 3:
+        return
+    for order in map(list, permutations(atoms)):
+        groups = parts.collect(order)
+        if not {(1, 0, 1), (0, 2, 0)} <= groups.keys():
+            continue
+        base = as_series(order[0])
+        weight = Weight(base.term * sympy.factorial(base.index), base.index)
+        first_scale, second_scale = (_scale(goal, base, as_series(order[j]), j) for j in (1, 2))
+        if first_scale is None or second_scale is None:
+            continue
+        multiple = groups[1, 0, 1] * second_scale
+        turan = order[0] * order[2] / second_scale - (order[1] / first_scale) ** 2
+        rest = expanded(goal.expr - multiple * turan)
+        for sign in (1, -1):
+            needs = [(sign * multiple, True), (rest, False)]
+            if (premises := together(goal.show(*need) for need in needs)) is not None:
+                heading = Note("The series are shifts of one series, with weight", weight.expr)
+                shape = turan_sign(goal, weight, sign, goal.strict)
+                yield goal.citing(TURAN, (heading,), premises, shape)
+
+
+def _scale(goal: Goal, base: Series, shifted: Series, shift: int) -> sympy.Expr | None:
+    """The constant c ≠ 0 for which `shifted` is c·T^shift `base`, term by term."""
+    k, region = base.index, base.indices(goal.region)
+    target = substitute(base.term, {k: k + shift}) * sympy.prod(k + j + 1 for j in range(shift))
+    quotient = shifted.term.xreplace({shifted.index: k}) / target
+    if goal.defined(quotient, region) is None or goal.show(target, True, region) is None:
+        return None
+    scale = factored(normal_form(quotient, region)).expr()
+    return scale if not scale.has(k) and goal.show_nonzero(scale) is not None else None
