@@ -1,16 +1,9 @@
-"""Count distributions: derive closed forms, verify theorems, evaluate with certified digits."""
+"""Count distributions: derive closed forms, verify theorems, evaluate with certified digits.
 
-from importlib import import_module
+The names in `__all__` are the whole public interface. They are listed in `__init__.pyi` and
+loaded on first use, so that importing the package, or asking for help, costs next to nothing.
+"""
 
-_LAYERS = "errors combinatorics evaluation special families proof fitting ledger plots".split()
+import lazy_loader
 
-
-def __getattr__(name: str) -> object:
-    for layer in _LAYERS:
-        try:
-            module = import_module(f"symcount.{layer}")
-        except ImportError:
-            continue
-        if hasattr(module, name):
-            return getattr(module, name)
-    raise AttributeError(name)
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -21,6 +21,8 @@ class DataError(SymcountError, ValueError):
 class PrecisionError(SymcountError):
     """The digits asked for could not be certified."""
 
+    enclosure: object = None  # the last Enclosure reached, where there is one
+
 
 class LimitError(SymcountError):
     """The work asked for is past a stated limit."""

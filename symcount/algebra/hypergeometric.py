@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import lru_cache
+from math import lcm
 
 import sympy as sp
 
@@ -38,6 +39,17 @@ def hypergeometric_sum(term: GammaTerm) -> sp.Expr | None:
     if (lower or len(upper) > 1) and any(map(is_large, upper + lower)):
         return None
     return merge_factors(first * simplest_hyper(upper, lower, z))
+
+
+def split_hypergeometric_sum(term: GammaTerm) -> sp.Expr | None:
+    """Σ t(k) as one pFq for each residue of k modulo the denominator of the gamma slopes."""
+    if not all(a.is_Rational for a, _, _ in term.gammas):
+        return None
+    stride = lcm(*(a.q for a, _, _ in term.gammas))
+    if stride > _MOST_PARAMETERS:
+        return None
+    parts = [hypergeometric_sum(term.reindexed(sp.Integer(r), stride)) for r in range(stride)]
+    return None if None in parts else sp.Add(*parts)
 
 
 def _has_rational_ratio(term: GammaTerm) -> bool:

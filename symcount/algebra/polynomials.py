@@ -101,7 +101,7 @@ def is_elementary(expr: sp.Expr) -> bool:
 
 
 def compact(expr: sp.Expr) -> sp.Expr:
-    """The shorter of `expr` and its factored form as a rational function."""
+    """`expr` factored as a rational function, unless that is clearly longer."""
     if expr.is_Atom or _size(expr) > _LARGEST_FACTORED:
         return expr
     numerator, denominator = _as_fraction(expr)
@@ -115,7 +115,7 @@ def compact(expr: sp.Expr) -> sp.Expr:
     factors = [*_factors(ring, top / common, 1), *_factors(ring, bottom / common, -1)]
     coefficient = sp.Mul(*(factor for factor in factors if factor.is_Rational))
     factored = sp.Mul(*(factor for factor in factors if not factor.is_Rational), coefficient)
-    return min(factored, expr, key=_size)
+    return factored if _size(factored) <= _size(expr) + 3 else expr
 
 
 def _as_fraction(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:

@@ -112,7 +112,7 @@ def decompose(expr: sp.Expr, k: sp.Symbol) -> list[GammaTerm] | None:
 
 def linear_parts(expr: sp.Expr, k: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
     """(a, b) if `expr` is a·k + b."""
-    parts = _polynomial_parts(expr, k)
+    parts = polynomial_parts(expr, k)
     return None if parts is None or len(parts) > 2 else ([*parts, sp.S.Zero][1], parts[0])
 
 
@@ -120,7 +120,7 @@ class _NotGammaTermError(Exception):
     pass
 
 
-def _polynomial_parts(expr: sp.Expr, k: sp.Symbol) -> list[sp.Expr] | None:
+def polynomial_parts(expr: sp.Expr, k: sp.Symbol) -> list[sp.Expr] | None:
     """The coefficients from degree 0 up. Unlike Poly, this leaves the coefficients alone."""
     if not expr.has_free(k):
         return [expr]
@@ -134,7 +134,7 @@ def _polynomial_parts(expr: sp.Expr, k: sp.Symbol) -> list[sp.Expr] | None:
         return None
     total = [sp.S.Zero if expr.is_Add else sp.S.One]
     for operand in operands:
-        if (parts := _polynomial_parts(operand, k)) is None:
+        if (parts := polynomial_parts(operand, k)) is None:
             return None
         if expr.is_Add:
             pairs = [*enumerate(total), *enumerate(parts)]
@@ -214,7 +214,7 @@ def _exponential(base: sp.Expr, exponent: sp.Expr, k: sp.Symbol) -> GammaTerm:
         (inner,) = logarithm.args
         inner = inner if isinstance(logarithm, sp.log) else sp.gamma(inner)
         term *= _only(_power(inner, part / logarithm, k))
-    parts = _polynomial_parts(polynomial, k)
+    parts = polynomial_parts(polynomial, k)
     if parts is None or len(parts) > 3 or (len(parts) == 3 and base.is_nonpositive):
         raise _NotGammaTermError
     constant, slope, square = [*parts, sp.S.Zero, sp.S.Zero][:3]

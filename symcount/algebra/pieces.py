@@ -1,0 +1,40 @@
+"""Splitting a summand that is defined by cases, such as a zero-truncated weight."""
+
+from __future__ import annotations
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from symcount.algebra.held import substitute
+from symcount.algebra.terms import linear_parts
+
+_CASES = (sp.Piecewise, sp.KroneckerDelta, sp.Heaviside, sp.Min, sp.Max, sp.Abs, sp.sign)
+
+Piece = tuple[sp.Expr, int, int | None]  # a summand, and the first and last k where it applies
+
+
+def smooth_pieces(summand: sp.Expr, k: sp.Symbol) -> list[Piece] | None:
+    """Ranges of k ≥ 0 with no change of case, if the cases compare k with numbers."""
+    nodes = [node for node in summand.atoms(*_CASES) if node.has_free(k)]
+    if not nodes:
+        return None
+    summand = summand.xreplace({node: _as_piecewise(node) for node in nodes})
+    comparisons = [test for test in summand.atoms(Relational) if test.has_free(k)]
+    starts = {0}
+    for test in comparisons:
+        line = linear_parts(test.lhs - test.rhs, k)
+        if line is None or not (crossing := -line[1] / line[0]).is_Rational:
+            return None
+        starts |= {int(sp.ceiling(crossing)), int(sp.floor(crossing)) + 1}
+    firsts = sorted(start for start in starts if start >= 0)
+    lasts = [*(first - 1 for first in firsts[1:]), None]
+    pieces = [
+        (substitute(summand, {test: test.subs(k, first) for test in comparisons}), first, last)
+        for first, last in zip(firsts, lasts, strict=True)
+    ]
+    unresolved = any(node.has_free(k) for piece, *_ in pieces for node in piece.atoms(*_CASES))
+    return None if unresolved else pieces
+
+
+def _as_piecewise(node: sp.Expr) -> sp.Expr:
+    return node if isinstance(node, sp.Piecewise) else node.rewrite(sp.Piecewise)

@@ -1,0 +1,25 @@
+"""A SymPy expression becomes an evaluator that raises its precision until the digits hold."""
+
+# Importing these registers their rules.
+from symcount.evaluation import conditions, estimated_functions, functions, sums  # noqa: F401
+from symcount.evaluation.conversion import Enclosure
+from symcount.evaluation.evaluators import (
+    certified_sign,
+    decimal_string,
+    enclose,
+    evaluate,
+    lambdify,
+)
+from symcount.evaluation.program import Program
+from symcount.evaluation.roots import roots
+
+__all__ = [
+    "Enclosure",
+    "Program",
+    "certified_sign",
+    "decimal_string",
+    "enclose",
+    "evaluate",
+    "lambdify",
+    "roots",
+]

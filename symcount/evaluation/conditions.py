@@ -1,0 +1,93 @@
+"""Evaluation rules for conditions, in three-valued logic, and for Piecewise."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Sequence
+from functools import cache, reduce
+
+import sympy as sp
+from flint import acb
+from sympy.core.logic import fuzzy_and, fuzzy_not, fuzzy_or
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import BooleanAtom, BooleanFunction
+
+from symcount.errors import DomainError
+from symcount.evaluation.arithmetic import real
+from symcount.evaluation.program import Program, Rule, ordered_symbols, rule
+from symcount.inputs import shown
+from symcount.kernels.balls import Number, ball, indeterminate
+
+# Each comparison beside its negation: on balls, False only means "not known to be true".
+_COMPARISONS = {
+    "==": (operator.eq, operator.ne),
+    "!=": (operator.ne, operator.eq),
+    "<": (operator.lt, operator.ge),
+    "<=": (operator.le, operator.gt),
+    ">": (operator.gt, operator.le),
+    ">=": (operator.ge, operator.lt),
+}
+
+
+@rule.register(BooleanAtom)
+def _truth_value(expr: BooleanAtom) -> Rule:
+    return (), lambda: bool(expr)
+
+
+@rule.register(Relational)
+def _comparison(expr: Relational) -> Rule:
+    holds, fails = _COMPARISONS[expr.rel_op]
+
+    def compare(left: Number, right: Number) -> bool | None:
+        if expr.rel_op not in ("==", "!="):
+            left, right = (real(side, "a side of an inequality") for side in (left, right))
+        elif isinstance(left, acb) or isinstance(right, acb):
+            left, right = acb(left), acb(right)
+        return True if holds(left, right) else False if fails(left, right) else None
+
+    return expr.args, compare
+
+
+@rule.register(BooleanFunction)
+def _connective(expr: BooleanFunction) -> Rule:
+    if isinstance(expr, sp.Not):
+        return expr.args, fuzzy_not
+    if not isinstance(expr, (sp.And, sp.Or)):
+        return (expr.to_nnf(),), lambda truth: truth
+    combine = fuzzy_and if isinstance(expr, sp.And) else fuzzy_or
+    return expr.args, lambda *truths: combine(truths)
+
+
+@rule.register(sp.Piecewise)
+def _piecewise(expr: sp.Piecewise) -> Rule:
+    """Only the branches that may apply are run, since the others may be undefined."""
+    symbols = ordered_symbols(expr)
+    compiled = cache(lambda part: Program([part], symbols))
+
+    def choose(*values: Number) -> Number:
+        possible = []
+        for value, condition in expr.args:
+            (truth,) = compiled(condition)(values)
+            if truth and not possible:
+                return compiled(value)(values)[0]
+            if truth is not False:
+                possible.append(value)
+            if truth:
+                return _union(compiled, possible, values)
+        if possible:
+            return indeterminate()
+        raise DomainError(f"no case of {shown(expr)} applies")
+
+    return symbols, choose
+
+
+def _union(
+    compiled: Callable[[sp.Expr], Program], branches: list[sp.Expr], values: Sequence[Number]
+) -> Number:
+    try:
+        balls = [ball(compiled(branch)(values)[0]) for branch in branches]
+    except DomainError:
+        return indeterminate()
+    if any(isinstance(value, acb) for value in balls):
+        balls = list(map(acb, balls))
+    return reduce(lambda left, right: left.union(right), balls)

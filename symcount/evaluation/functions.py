@@ -1,0 +1,218 @@
+"""Evaluation rules for SymPy's own constants and functions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import sympy as sp
+from flint import acb, arb, fmpq, fmpz_poly
+
+from symcount.algebra.held import held_gamma, held_power
+from symcount.errors import DomainError
+from symcount.evaluation import arithmetic as ar
+from symcount.evaluation.conversion import to_fmpq
+from symcount.evaluation.program import Rule, call_kernel, rule
+from symcount.inputs import as_expr, shown
+from symcount.kernels import named_series
+from symcount.kernels.balls import Number, ball, exact_integer, indeterminate, widen
+
+_CONSTANTS: dict[sp.Basic, Callable[[], Number]] = {
+    sp.pi: arb.pi,
+    sp.E: arb.const_e,
+    sp.EulerGamma: arb.const_euler,
+    sp.Catalan: arb.const_catalan,
+    sp.GoldenRatio: lambda: (1 + arb(5).sqrt()) / 2,
+    sp.I: lambda: acb(0, 1),
+    sp.oo: arb.pos_inf,
+    -sp.oo: arb.neg_inf,
+}
+
+_SAME_NAME_IN_ARB = (
+    "exp sin cos tan cot sec csc sinh cosh tanh coth sech csch sinc asin acos atan asinh acosh "
+    "atanh erf erfc erfi"
+)
+_OTHER_NAME_IN_ARB = {
+    sp.loggamma: "lgamma",
+    sp.besseli: "bessel_i",
+    sp.besselj: "bessel_j",
+    sp.besselk: "bessel_k",
+    sp.bessely: "bessel_y",
+    sp.airyai: "airy_ai",
+    sp.airybi: "airy_bi",
+    sp.Ei: "ei",
+    sp.expint: "expint",
+    sp.Si: "si",
+    sp.Ci: "ci",
+    sp.Shi: "shi",
+    sp.Chi: "chi",
+    sp.polylog: "polylog",
+}
+
+
+def _polygamma(order: Number, z: Number) -> Number:
+    n = ar.whole_number(order, "the order of polygamma")
+    if ar.is_pole(z):
+        raise DomainError(f"polygamma has a pole at {z}")
+    if n == 0:
+        return ball(z).digamma()
+    return (-1) ** (n + 1) * ar.gamma(order + 1) * _zeta(order + 1, z)
+
+
+def _zeta(s: Number, a: Number | int = 1) -> Number:
+    value = acb(s).zeta(acb(a))
+    is_real = not isinstance(s, acb) and not isinstance(a, acb)
+    return value.real if is_real and (a > 0 or exact_integer(s) is not None) else value
+
+
+def _harmonic(n: Number, order: Number | int = 1) -> Number:
+    if n == 0:
+        return fmpq(0)
+    if order == 1:
+        return _polygamma(fmpq(0), n + 1) + arb.const_euler()
+    return _zeta(order) - _zeta(order, n + 1)
+
+
+def _lambert_w(z: Number, branch: Number | int = 0) -> Number:
+    index = exact_integer(branch)
+    if index is None:
+        raise DomainError(f"the branch of LambertW is {branch}, but it must be an integer")
+    if index in (0, -1) and not isinstance(z, acb) and (w := ball(z).lambertw(index)).is_finite():
+        return w
+    return acb(z).lambertw(index)
+
+
+def _regularized_beta(a: Number, b: Number, start: Number, end: Number) -> Number:
+    upto = partial(call_kernel, named_series.regularized_beta, a, b)
+    return upto(end) if start == 0 else upto(end) - upto(start)
+
+
+def _beta(a: Number, b: Number) -> Number:
+    return ar.gamma(a) * ar.gamma(b) * ar.gamma_power(a + b, fmpq(-1))
+
+
+def _heaviside(x: Number, at_zero: Number) -> Number:
+    return at_zero if x == 0 else (1 + ar.sign(ar.real(x, "the argument of Heaviside"))) / 2
+
+
+def _kronecker_delta(i: Number, j: Number) -> Number:
+    return fmpq(1) if i == j else fmpq(0) if i != j else indeterminate()
+
+
+def _airy_slope(index: int, z: Number) -> Number:
+    return ball(z).airy()[index]
+
+
+_floor = ar.stepwise("floor")
+
+_FUNCTIONS: dict[type, Callable[..., Any]] = {
+    sp.Add: ar.add,
+    sp.Mul: ar.multiply,
+    sp.UnevaluatedExpr: lambda value: value,
+    sp.log: lambda z, *base: ar.logarithm(z) / ar.logarithm(*base) if base else ar.logarithm(z),
+    sp.Abs: abs,
+    sp.sign: ar.sign,
+    sp.re: lambda z: z.real if isinstance(z, acb) else z,
+    sp.im: lambda z: z.imag if isinstance(z, acb) else fmpq(0),
+    sp.arg: lambda z: acb(z).arg(),
+    sp.conjugate: lambda z: z.conjugate() if isinstance(z, acb) else z,
+    sp.floor: _floor,
+    sp.ceiling: ar.stepwise("ceil"),
+    sp.frac: lambda x: x - _floor(x),
+    sp.Mod: lambda x, y: x - y * _floor(x * ar.power(y, fmpq(-1))),
+    sp.Max: ar.largest,
+    sp.Min: lambda *values: -ar.largest(*(-value for value in values)),
+    sp.Heaviside: _heaviside,
+    sp.KroneckerDelta: _kronecker_delta,
+    sp.atan2: lambda y, x: acb(ar.real(x, "x in atan2"), ar.real(y, "y in atan2")).arg(),
+    sp.gamma: ar.gamma,
+    held_gamma: ar.gamma,
+    sp.factorial: lambda n: ar.gamma(n + 1),
+    sp.factorial2: ar.double_factorial,
+    sp.rf: ar.rising,
+    sp.ff: ar.falling,
+    sp.binomial: ar.binomial,
+    sp.catalan: lambda n: ar.binomial(2 * n, n) / (n + 1),
+    sp.fibonacci: lambda n: arb.fib(ar.whole_number(n, "the index of a Fibonacci number")),
+    sp.bell: ar.touchard,
+    sp.beta: _beta,
+    sp.polygamma: _polygamma,
+    sp.zeta: _zeta,
+    sp.harmonic: _harmonic,
+    sp.LambertW: _lambert_w,
+    sp.airyaiprime: partial(_airy_slope, 1),
+    sp.airybiprime: partial(_airy_slope, 3),
+    sp.lowergamma: partial(call_kernel, named_series.lower_gamma),
+    sp.uppergamma: partial(call_kernel, named_series.upper_gamma),
+    sp.betainc_regularized: _regularized_beta,
+    sp.betainc: lambda a, b, start, end: _beta(a, b) * _regularized_beta(a, b, start, end),
+    **{getattr(sp, name): ar.analytic(name) for name in _SAME_NAME_IN_ARB.split()},
+    **{head: ar.analytic(name) for head, name in _OTHER_NAME_IN_ARB.items()},
+}
+
+
+def _apply(function: Callable[..., Any], expr: sp.Expr) -> Rule:
+    return expr.args, function
+
+
+for _head, _function in _FUNCTIONS.items():
+    rule.register(_head, partial(_apply, _function))
+
+
+@rule.register(sp.AtomicExpr)
+def _constant(expr: sp.Expr) -> Rule:
+    if expr.is_Float:
+        return (as_expr(expr),), lambda value: value
+    if expr not in _CONSTANTS:
+        raise DomainError(f"the expression holds {shown(expr)}, which has no numerical value")
+    return (), _CONSTANTS[expr]
+
+
+@rule.register(sp.Pow)
+@rule.register(held_power)
+def _power(expr: sp.Expr) -> Rule:
+    base, exponent = expr.args
+    if isinstance(base, (sp.gamma, held_gamma)):
+        return (base.args[0], exponent), ar.gamma_power
+    if isinstance(base, sp.factorial):
+        return (base.args[0] + 1, exponent), ar.gamma_power
+    return expr.args, ar.power
+
+
+@rule.register(sp.hyper)
+def _hyper(expr: sp.hyper) -> Rule:
+    return (*expr.ap, *expr.bq, expr.argument), partial(call_kernel, _pfq, fmpq(len(expr.ap)))
+
+
+def _pfq(count: fmpq, *values: Number) -> Number:
+    split = int(count)
+    return named_series.pfq(values[:split], values[split:-1], values[-1])
+
+
+@rule.register(sp.Derivative)
+@rule.register(sp.Subs)
+@rule.register(sp.Limit)
+@rule.register(sp.Product)
+def _deferred(expr: sp.Expr) -> Rule:
+    done = expr.doit(deep=isinstance(expr, sp.Subs))
+    if done.has(type(expr)):
+        raise DomainError(f"SymPy cannot work out {shown(expr)}")
+    return (done,), lambda value: value
+
+
+@rule.register(sp.CRootOf)
+def _polynomial_root(expr: sp.CRootOf) -> Rule:
+    """SymPy says roughly where its root is, and Arb's isolated roots give the digits."""
+    tolerance = sp.Rational(1, 10**12)
+    centre = expr.eval_rational(tolerance, tolerance).as_real_imag()
+    coefficients = [int(c) for c in reversed(expr.poly.all_coeffs())]
+
+    def root() -> Number:
+        box = widen(acb(*map(to_fmpq, centre)), arb(to_fmpq(2 * tolerance)))
+        near = [z for z, _ in fmpz_poly(coefficients).complex_roots() if z.overlaps(box)]
+        if len(near) != 1:
+            return indeterminate()
+        return near[0].real if expr.is_real else near[0]
+
+    return (), root

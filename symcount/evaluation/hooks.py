@@ -1,0 +1,83 @@
+"""What makes a node work with SymPy's own `evalf` and `lambdify`."""
+
+from __future__ import annotations
+
+import warnings
+from functools import lru_cache
+from typing import Any
+
+import mpmath
+import sympy as sp
+
+from symcount.errors import LimitError, PrecisionError, UncertifiedWarning
+from symcount.evaluation.evaluators import approximate, compiled
+from symcount.evaluation.refinement import Goal, Refiner
+from symcount.inputs import as_expr
+
+# SymPy calls evalf by itself to find signs and to order terms; it asks for at most this much.
+_INCIDENTAL_BITS = 72
+
+# Generated code names a node by its place here, so no text of the user's is ever compiled.
+_PRINTED: list[Refiner] = []
+_PLACES: dict[sp.Expr, int] = {}
+
+
+class Certified:
+    """A node whose numerical values, however they are asked for, come from the evaluator."""
+
+    is_commutative = True
+
+    def _eval_evalf(self: sp.Expr, prec: int) -> sp.Expr | None:
+        if self.free_symbols:
+            return None
+        try:
+            value = _rough_value(self) if prec <= _INCIDENTAL_BITS else _value(self, prec)
+        except (PrecisionError, LimitError):
+            return None  # SymPy's way to refuse: the expression stays as it is
+        return sp.Expr._from_mpmath(value, prec)
+
+    def _mpmathcode(self, printer: Any) -> str:
+        return _call(self, printer, symcount_mpmath.__name__)
+
+    def _numpycode(self, printer: Any) -> str:
+        return _call(self, printer, symcount_numpy.__name__)
+
+
+def _value(node: sp.Expr, bits: int) -> Any:
+    return approximate(compiled(as_expr(node)), (), Goal(bits + 4))
+
+
+@lru_cache(maxsize=512)
+def _rough_value(node: sp.Expr) -> Any:
+    with warnings.catch_warnings(action="ignore", category=UncertifiedWarning):
+        return _value(node, _INCIDENTAL_BITS)
+
+
+def _call(node: sp.Expr, printer: Any, entry: str) -> str:
+    if node not in _PLACES:
+        _PRINTED.append(refiner := compiled(as_expr(node)))
+        _PLACES[node] = _PRINTED.index(refiner)
+    arguments = [str(_PLACES[node]), *map(printer._print, _PRINTED[_PLACES[node]].symbols)]
+    return f"{printer._module_format(f'{__name__}.{entry}')}({', '.join(arguments)})"
+
+
+def symcount_mpmath(place: int, *values: Any) -> Any:
+    """The value of a printed node at mpmath's current precision."""
+    point = [as_expr(value) for value in values]
+    return +approximate(_PRINTED[place], point, Goal(mpmath.mp.prec + 4))
+
+
+def symcount_numpy(place: int, *values: Any) -> Any:
+    """The values of a printed node on arrays, each right to double precision."""
+    import numpy as np
+
+    def one(*numbers: Any) -> float | complex:
+        if not all(map(np.isfinite, numbers)):
+            return np.nan
+        value = approximate(_PRINTED[place], [as_expr(n) for n in numbers], Goal(56))
+        return complex(value) if isinstance(value, mpmath.mpc) else float(value)
+
+    arrays = np.broadcast_arrays(*values) if values else ()
+    shape = arrays[0].shape if arrays else ()
+    results = [one(*(array[index] for array in arrays)) for index in np.ndindex(shape)]
+    return np.array(results).reshape(shape)[()]

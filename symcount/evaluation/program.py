@@ -1,0 +1,89 @@
+"""Compiling SymPy expressions into a list of ball operations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache, singledispatch
+from typing import Any, TypeAlias
+
+import sympy as sp
+from flint import ctx, fmpq
+
+from symcount.errors import DomainError
+from symcount.evaluation.conversion import simplest, to_fmpq
+from symcount.inputs import shown
+from symcount.kernels.balls import Number
+
+# The operands of a node, and the function that takes their values to its value.
+Rule: TypeAlias = tuple[Sequence[sp.Basic], Callable[..., Any]]
+
+
+@singledispatch
+def rule(expr: sp.Basic) -> Rule:
+    """How to evaluate one node. Each kind of node registers its own."""
+    raise DomainError(f"{shown(expr)} has no numerical value")
+
+
+class Program:
+    """Encloses `exprs` at the ambient precision, given a value for each of `symbols`.
+
+    A subexpression is computed once however often it occurs. A condition gives True, False, or
+    None when the balls cannot decide it.
+    """
+
+    def __init__(self, exprs: Iterable[sp.Basic], symbols: Iterable[sp.Symbol]) -> None:
+        self.symbols = tuple(symbols)
+        self._slots: dict[sp.Basic, int] = {s: i for i, s in enumerate(self.symbols)}
+        self._steps: list[tuple[Callable[..., Any], list[int]]] = []
+        self._outputs = [self._compile(sp.S(expr)) for expr in exprs]
+
+    def _compile(self, expr: sp.Basic) -> int:
+        if expr not in self._slots:
+            if expr.is_Symbol:
+                raise DomainError(f"the symbol {shown(expr)} has no value")
+            operands, function = _constant(expr) if expr.is_Rational else rule(expr)
+            self._steps.append((function, [self._compile(operand) for operand in operands]))
+            self._slots[expr] = len(self.symbols) + len(self._steps) - 1
+        return self._slots[expr]
+
+    def _run(self, values: Iterable[Number]) -> list[Any]:
+        slots = list(values)
+        for function, operands in self._steps:
+            slots.append(function(*[slots[index] for index in operands]))
+        return slots
+
+    def __call__(self, values: Iterable[Number]) -> list[Any]:
+        slots = self._run(values)
+        return [slots[index] for index in self._outputs]
+
+    def trace(self, values: Iterable[Number]) -> dict[sp.Basic, Any]:
+        """The value of every subexpression, the innermost first."""
+        slots = self._run(values)
+        return {expr: slots[index] for expr, index in self._slots.items()}
+
+
+def _constant(number: sp.Rational) -> Rule:
+    value = to_fmpq(number)
+    return (), lambda: value
+
+
+def ordered_symbols(expr: sp.Basic) -> list[sp.Symbol]:
+    return sorted(expr.free_symbols, key=sp.default_sort_key)
+
+
+def exact_point(symbols: Sequence[sp.Symbol], values: Sequence[Number]) -> dict[sp.Symbol, sp.Expr]:
+    """Those of the values that are rational, as SymPy numbers."""
+    pairs = zip(symbols, map(simplest, values), strict=True)
+    return {s: sp.Rational(int(v.p), int(v.q)) for s, v in pairs if isinstance(v, fmpq)}
+
+
+def call_kernel(kernel: Callable[..., Number], *arguments: Any) -> Number:
+    """Call a kernel, remembering recent exact calls: a table of values shares one normalizer."""
+    if all(isinstance(argument, fmpq) for argument in arguments):
+        return _remembered(kernel, arguments, ctx.prec)
+    return simplest(kernel(*map(simplest, arguments)))
+
+
+@lru_cache(maxsize=64)
+def _remembered(kernel: Callable[..., Number], arguments: tuple[fmpq, ...], _bits: int) -> Number:
+    return simplest(kernel(*arguments))

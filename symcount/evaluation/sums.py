@@ -1,0 +1,143 @@
+"""Evaluation rules for sums: certified when finite or made of gamma terms."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache, partial
+
+import sympy as sp
+from flint import acb, arb, fmpq
+
+from symcount.algebra.held import substitute
+from symcount.algebra.pieces import smooth_pieces
+from symcount.algebra.terms import GammaTerm, decompose
+from symcount.errors import DomainError
+from symcount.evaluation.arithmetic import add
+from symcount.evaluation.estimated_sums import MAX_TERMS, estimate_series
+from symcount.evaluation.estimates import declare_estimate
+from symcount.evaluation.program import (
+    Program,
+    Rule,
+    call_kernel,
+    exact_point,
+    ordered_symbols,
+    rule,
+)
+from symcount.inputs import shown
+from symcount.kernels.balls import Number, ball, exact_integer, indeterminate
+from symcount.kernels.series import Term, sum_terms
+
+_SHORT = 8  # a sum of this few terms is quickest term by term
+
+
+@rule.register(sp.Sum)
+def _sum(expr: sp.Sum) -> Rule:
+    *inner, (index, start, stop) = expr.limits
+    return sum_rule(sp.Sum(expr.function, *inner) if inner else expr.function, index, start, stop)
+
+
+def sum_rule(summand: sp.Expr, index: sp.Symbol, start: sp.Expr, stop: sp.Expr) -> Rule:
+    """The rule for Σ summand over start ≤ index ≤ stop. A range that runs backwards is empty."""
+    k = sp.Dummy("k", integer=True, nonnegative=True)
+    shift = sp.S.Zero if start.is_nonnegative else start
+    summand = substitute(summand, {index: k + shift})
+    symbols = [symbol for symbol in ordered_symbols(summand) if symbol != k]
+    series = _Series(summand, k, symbols)
+
+    def total(first: Number, last: Number, *values: Number) -> Number:
+        low = _bound(first)
+        high = None if last == arb.pos_inf() else _bound(last)
+        if isinstance(low, int) and (high is None or isinstance(high, int)):
+            return series.total(low, high, values)
+        return indeterminate()
+
+    return (start - shift, stop - shift, *symbols), total
+
+
+def _bound(value: Number) -> int | Number:
+    """A limit of summation as an int, or as it came if its ball does not settle it."""
+    integer = exact_integer(value)
+    if integer is None and (isinstance(value, (fmpq, acb)) or not value.contains_integer()):
+        raise DomainError(f"a limit of summation is {value}, but it must be an integer")
+    return value if integer is None else integer
+
+
+class _Series:
+    """The sums of one summand over any range."""
+
+    def __init__(self, summand: sp.Expr, k: sp.Symbol, symbols: list[sp.Symbol]) -> None:
+        self._summand, self._k, self._symbols = summand, k, symbols
+        self._term_by_term = cache(lambda: Program([summand], [k, *symbols]))
+        self._gamma_terms = cache(self._compile_gamma_terms)
+
+    def _compile_gamma_terms(self) -> list[tuple[GammaTerm, Program]] | None:
+        terms = decompose(self._summand, self._k)
+        return terms and [(term, Program(_fields(term), self._symbols)) for term in terms]
+
+    def total(self, start: int, stop: int | None, values: Sequence[Number]) -> Number:
+        if stop is not None and stop - start < _SHORT:
+            return self._add_up(start, stop, values)
+        if terms := self._gamma_terms():
+            try:
+                return add(*(_by_kernel(t, fields(values), start, stop) for t, fields in terms))
+            except DomainError:
+                # A pole may be removable at these very parameters, as in rf(a, k) at a = −3.
+                if not exact_point(self._symbols, values):
+                    raise
+        if point := exact_point(self._symbols, values):
+            rest = {s: v for s, v in zip(self._symbols, values, strict=True) if s not in point}
+            special = _Series(substitute(self._summand, point), self._k, list(rest))
+            return special.total(start, stop, list(rest.values()))
+        if pieces := smooth_pieces(self._summand, self._k):
+            return add(*(self._piece(*piece, start, stop, values) for piece in pieces))
+        if stop is not None and stop - start < MAX_TERMS:
+            return self._add_up(start, stop, values)
+        declare_estimate(f"the sum of {shown(self._summand)}")
+        return estimate_series(partial(self._term, values), start, stop)
+
+    def _piece(
+        self,
+        summand: sp.Expr,
+        first: int,
+        last: int | None,
+        start: int,
+        stop: int | None,
+        values: Sequence[Number],
+    ) -> Number:
+        end = min((bound for bound in (last, stop) if bound is not None), default=None)
+        return _Series(summand, self._k, self._symbols).total(max(first, start), end, values)
+
+    def _term(self, values: Sequence[Number], k: int) -> Number:
+        return self._term_by_term()((fmpq(k), *values))[0]
+
+    def _add_up(self, start: int, stop: int, values: Sequence[Number]) -> Number:
+        # Long exact sums grow without bound, so only short ones stay rational.
+        total = fmpq(0) if stop - start < 1000 else ball(0)
+        for k in range(start, stop + 1):
+            total = total + self._term(values, k)
+        return total
+
+
+def _fields(term: GammaTerm) -> list[sp.Expr]:
+    factors = [value for factor in term.gammas + term.powers for value in factor]
+    return [term.coefficient, term.base, term.quadratic, *factors]
+
+
+def _by_kernel(shape: GammaTerm, fields: list[Number], start: int, stop: int | None) -> Number:
+    coefficient, *rest = fields
+    bounds = fmpq(start), fmpq(-1 if stop is None else stop)
+    return coefficient * call_kernel(_flat_sum, fmpq(len(shape.gammas)), *bounds, *rest)
+
+
+def _flat_sum(
+    gammas: fmpq, start: fmpq, stop: fmpq, base: Number, quadratic: Number, *factors: Number
+) -> Number:
+    """`sum_terms` with flat arguments, which `call_kernel` can remember."""
+    split = 3 * int(gammas)
+    term = Term(
+        base,
+        tuple(factors[i : i + 3] for i in range(0, split, 3)),
+        tuple(factors[i : i + 4] for i in range(split, len(factors), 4)),
+        quadratic,
+    )
+    return sum_terms(term, int(start), None if stop < 0 else int(stop))

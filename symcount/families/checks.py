@@ -1,0 +1,142 @@
+"""Looking for the faults of a definition that no rule on its parameters rules out."""
+
+from __future__ import annotations
+
+import warnings
+
+import sympy as sp
+from flint import acb, fmpq
+
+from symcount.algebra.held import substitute
+from symcount.algebra.identities import show_zero
+from symcount.algebra.pieces import smooth_pieces
+from symcount.algebra.terms import decompose
+from symcount.deadline import within
+from symcount.errors import DomainError, LimitError, PrecisionError, UncertifiedWarning
+from symcount.evaluation import Program, certified_sign, evaluate
+from symcount.evaluation.estimates import allowing_estimates
+from symcount.inputs import shown
+from symcount.kernels.balls import ball, working_precision
+
+_SYMBOLIC_COUNTS = range(8)
+_EXPLICIT_COUNTS = [*range(130), *(int(130 * 1.37**j) + i for j in range(60) for i in (0, 1))]
+_PMF_COUNTS = [*range(24), *(int(24 * 1.5**j) + i for j in range(6) for i in (0, 1))]
+_SECONDS = 5  # for a search; a fault found later is reported then
+
+
+def support_end_of(summand: sp.Expr, k: sp.Symbol) -> sp.Expr:
+    """A k beyond which the form of `summand` shows it to be zero, or ∞."""
+    if pieces := smooth_pieces(summand, k):
+        summand, first, _ = pieces[-1]
+        return sp.Max(first - 1, -1 if summand == 0 else support_end_of(summand, k))
+    terms = decompose(summand, k)
+    return sp.Max(*(term.last_index() for term in terms)) if terms else sp.oo
+
+
+def convergence_of(summand: sp.Expr, k: sp.Symbol) -> sp.Basic:
+    """The condition for Σ summand to converge, as far as its form shows one."""
+    if pieces := smooth_pieces(summand, k):
+        summand = pieces[-1][0]
+    terms = decompose(summand, k)
+    if not terms:
+        return sp.true
+    conditions = [term.convergence() for term in terms]
+    # Divergent terms may cancel, unless they have one sign or there is only one.
+    if sum(c is not sp.true for c in conditions) == 1 or all(
+        term.coefficient.is_positive and term.base.is_positive for term in terms
+    ):
+        return sp.And(*conditions)
+    return sp.true
+
+
+def check_sequence(expr: sp.Expr, k: sp.Symbol, end: sp.Expr, subject: str) -> None:
+    """Raise DomainError if an explicit sequence is found negative, complex or undefined."""
+    counts = sorted({*_EXPLICIT_COUNTS, *_near_roots(expr, k)})
+    _check_values(expr, k, counts, end, subject)
+
+
+def check_pmf(pmf: sp.Expr, k: sp.Symbol, end: sp.Expr) -> None:
+    _check_values(pmf, k, _PMF_COUNTS, end, "the pmf")
+
+
+def check_value(value: sp.Expr, count: sp.Expr, subject: str) -> sp.Expr:
+    """`value`, unless it is a number that a weight or probability cannot be."""
+    if value.has(sp.nan, sp.zoo) or value.is_infinite or value.is_extended_real is False:
+        raise DomainError(
+            f"{subject} at {shown(count)} is {shown(value)}, but it must be real and finite"
+        )
+    if certified_sign(value) == -1 if value.is_number else value.is_negative:
+        raise DomainError(f"{subject} at {shown(count)} is negative: {shown(value)}")
+    return value
+
+
+def check_finite(total: sp.Expr, subject: str) -> None:
+    """Raise DomainError if the number `total` turns out not to exist."""
+    if not total.is_number:
+        return
+    try:
+        with warnings.catch_warnings(action="ignore", category=UncertifiedWarning):
+            within(_SECONDS, lambda: evaluate(total, 3), None)
+    except DomainError as error:
+        raise DomainError(f"{subject} does not exist: {error}") from None
+    except (LimitError, PrecisionError):
+        pass
+
+
+def check_is_one(value: sp.Expr, subject: str) -> None:
+    """Raise DomainError unless `value` is 1 for all values of its symbols, as far as can be told."""
+    if value == 1 or within(_SECONDS, lambda: show_zero(value - 1), None) is not None:
+        return
+    symbols = sorted(value.free_symbols, key=sp.default_sort_key)
+    point = {
+        s: (-1 if s.is_nonpositive else 1) * (2 + i if s.is_integer else sp.Rational(3, 7 + 4 * i))
+        for i, s in enumerate(symbols)
+    }
+    try:
+        with warnings.catch_warnings(action="ignore", category=UncertifiedWarning):
+            differs = evaluate(substitute(value - 1, point), 3, max_digits=120) != 0
+    except (DomainError, LimitError, PrecisionError):
+        differs = value.has(sp.nan, sp.zoo, sp.oo)
+    if differs:
+        raise DomainError(f"{subject} is {shown(value)}, but it must be 1")
+
+
+def _check_values(
+    expr: sp.Expr, k: sp.Symbol, counts: list[int], end: sp.Expr, subject: str
+) -> None:
+    counts = [n for n in counts if not end.is_Integer or n <= end]
+    if expr.free_symbols - {k}:
+        for n in set(_SYMBOLIC_COUNTS).intersection(counts):
+            check_value(substitute(expr, {k: n}), n, subject)
+        return
+    program = Program([expr], [k])
+
+    def search() -> None:
+        for n in counts:
+            try:
+                with working_precision(128), allowing_estimates():
+                    value = ball(program([fmpq(n)])[0])
+            except DomainError as error:
+                raise DomainError(f"{subject} at {n} is undefined: {error}") from None
+            except (LimitError, PrecisionError):
+                return
+            if value.real < 0 or (isinstance(value, acb) and not value.imag.contains(0)):
+                text = value.str(6, radius=False)
+                raise DomainError(
+                    f"{subject} at {n} is {text}, but it must not be negative or complex"
+                )
+            if value.is_exact() and not value.is_finite():
+                raise DomainError(f"{subject} at {n} is infinite")
+
+    within(_SECONDS, search, None)
+
+
+def _near_roots(weight: sp.Expr, k: sp.Symbol) -> set[int]:
+    """The counts beside each real root of a polynomial part, where a sign can change."""
+    counts = set()
+    for part in weight.atoms(sp.Add):
+        polynomial = part.as_poly(k) if part.free_symbols == {k} and part.is_polynomial(k) else None
+        if polynomial is not None and (polynomial.domain.is_ZZ or polynomial.domain.is_QQ):
+            for (low, _), _ in polynomial.intervals(eps=sp.S.Half):
+                counts |= {int(low) + step for step in range(-1, 3) if int(low) + step >= 0}
+    return counts

@@ -1,0 +1,132 @@
+"""Consul's generalized Poisson distribution."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import sympy as sp
+from flint import fmpz_poly
+
+from symcount.algebra.held import held_factorial, held_power, substitute
+from symcount.errors import DomainError
+from symcount.families.base import CountDistribution
+from symcount.families.parameters import POSITIVE, Rules
+from symcount.inputs import shown
+from symcount.special import count_sum
+from symcount.special.sums import new_index
+
+_CLOSED_ORDER = 12  # above this, a raw or factorial moment is shorter as its defining series
+
+
+def _by_sign(method: Callable[..., sp.Expr]) -> Callable[..., sp.Expr]:
+    """Derive a formula once for λ₂ ≥ 0 and once for λ₂ < 0, if the sign is not known."""
+
+    @wraps(method)
+    def cases(self: GeneralizedPoisson, *args: Any, **kwargs: Any) -> sp.Expr:
+        if self.lam2.is_nonnegative or self.lam2.is_negative:
+            return method(self, *args, **kwargs)
+        twins = sp.Dummy("lam2", nonnegative=True), sp.Dummy("lam2", negative=True)
+        regular, truncated = (
+            substitute(method(type(self)(self.lam1, twin), *args, **kwargs), {twin: self.lam2})
+            for twin in twins
+        )
+        return sp.Piecewise((regular, self.lam2 >= 0), (truncated, True))
+
+    return cases
+
+
+class GeneralizedPoisson(CountDistribution):
+    """P(X = x) = λ₁ (λ₁ + λ₂x)^(x−1) exp(−λ₁ − λ₂x) / x!.
+
+    For λ₂ < 0 the support ends at the last x with λ₁ + λ₂x > 0. Those terms do not sum to 1, so
+    they are divided by their sum.
+    """
+
+    name = "generalized-poisson"
+    parameter_ranges = {"lam1": POSITIVE, "lam2": sp.Interval.Ropen(-1, 1)}
+
+    def _rules(self) -> Rules:
+        yield self.lam1 + self.lam2 > 0, "lam1 + lam2 > 0"
+
+    @property
+    def support_end(self) -> sp.Expr:
+        if self.lam2.is_nonnegative:
+            return sp.oo
+        last = sp.ceiling(-self.lam1 / self.lam2) - 1
+        return sp.Piecewise((sp.oo, self.lam2 >= 0), (last, True))
+
+    def _term(self, k: sp.Expr) -> sp.Expr:
+        rate = self.lam1 + self.lam2 * k
+        return self.lam1 * held_power(rate, k - 1) * sp.exp(-rate) / held_factorial(k)
+
+    def _mass(
+        self, start: Any, stop: Any, factor: Callable[[sp.Expr], sp.Expr] = lambda _: 1
+    ) -> sp.Expr:
+        k = new_index()
+        return count_sum(sp.Lambda(k, factor(k) * self._term(k)), start, stop)
+
+    def _total(self) -> sp.Expr:
+        return self._mass(0, self.support_end) if self.lam2.is_negative else sp.S.One
+
+    def _expectation(self, factor: Callable[[sp.Expr], sp.Expr], start: Any = 0) -> sp.Expr:
+        return self._mass(start, self.support_end, factor) / self._total()
+
+    def _pmf(self, x: sp.Expr) -> sp.Expr:
+        return self._term(x) / self._total()
+
+    def _cdf(self, x: sp.Expr) -> sp.Expr:
+        return self._mass(0, x) / self._total()
+
+    def _sf(self, x: sp.Expr) -> sp.Expr:
+        return self._expectation(lambda _: 1, x + 1)
+
+    def _pgf(self, u: sp.Expr) -> sp.Expr:
+        if self.lam2.is_negative:
+            return self._expectation(lambda k: u**k)
+        z = self.lam2 * u * sp.exp(-self.lam2)
+        if (abs(z) - sp.exp(-1)).is_positive:
+            raise DomainError(f"u = {shown(u)}, but E u^X needs |u| <= exp(lam2 - 1)/lam2")
+        # The pgf is exp(λ₁(t − 1)), where t = u·exp(λ₂(t − 1)).
+        return sp.exp(self.lam1 * (u * sp.exp(-self.lam2 - sp.LambertW(-z)) - 1))
+
+    def _has_closed_form(self, n: sp.Expr) -> bool:
+        return bool(self.lam2.is_nonnegative and n.is_Integer and 0 < n <= _CLOSED_ORDER)
+
+    def _factorial_moment(self, n: sp.Expr) -> sp.Expr:
+        if self.lam2 == 0:
+            return held_power(self.lam1, n)
+        if self._has_closed_form(n):
+            return self._converted("factorial", int(n))
+        return self._expectation(lambda k: sp.factorial(k) / sp.factorial(k - n), n)
+
+    def _moment(self, n: sp.Expr) -> sp.Expr:
+        if self._has_closed_form(n):
+            return self._converted("raw", int(n))
+        return sp.S.One if n == 0 else self._expectation(lambda k: k**n)
+
+    def _known_moments(self, n: int) -> tuple[str, list[sp.Expr]]:
+        if self.lam2.is_negative:
+            return super()._known_moments(n)
+        # κₙ = λ₁ Pₙ(λ₂)/(1 − λ₂)^(2n−1), and (1 − λ₂) κₙ₊₁ = (λ₁ ∂/∂λ₁ + λ₂ ∂/∂λ₂) κₙ.
+        x, polynomial, cumulants = fmpz_poly([0, 1]), fmpz_poly([1]), []
+        for order in range(1, n + 1):
+            value = sp.Add(*(int(c) * self.lam2**j for j, c in enumerate(polynomial.coeffs())))
+            cumulants.append(self.lam1 * value / (1 - self.lam2) ** (2 * order - 1))
+            polynomial = (1 + (2 * order - 2) * x) * polynomial + x * (
+                1 - x
+            ) * polynomial.derivative()
+        return "cumulant", cumulants
+
+    pmf = _by_sign(CountDistribution.pmf)
+    logpmf = _by_sign(CountDistribution.logpmf)
+    cdf = _by_sign(CountDistribution.cdf)
+    sf = _by_sign(CountDistribution.sf)
+    pgf = _by_sign(CountDistribution.pgf)
+    factorial_moment = _by_sign(CountDistribution.factorial_moment)
+    moment = _by_sign(CountDistribution.moment)
+    skewness = _by_sign(CountDistribution.skewness)
+    excess_kurtosis = _by_sign(CountDistribution.excess_kurtosis)
+    fisher_index = _by_sign(CountDistribution.fisher_index)
+    _converted = _by_sign(CountDistribution._converted)

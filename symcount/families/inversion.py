@@ -1,0 +1,46 @@
+"""Families given by their factorial moments, from which the pmf follows by inversion."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from symcount.algebra.held import held_factorial
+from symcount.algebra.products import merge_factors
+from symcount.algebra.terms import decompose
+from symcount.families.base import CountDistribution
+from symcount.special import summation
+from symcount.special.sums import new_index
+
+
+class FactorialMomentFamily(CountDistribution):
+    """A subclass states `_factorial_moment(n)`."""
+
+    def _pgf_derivative(self, order: sp.Expr, t: sp.Expr) -> sp.Expr:
+        """The derivative of the pgf at u = 1 + t, which is Σ a_{k+order} tᵏ / k!.
+
+        A pgf is analytic in the unit disc, so where the series diverges its continuation is right.
+        """
+        k = new_index()
+        summand = self._factorial_moment(k + order) * t**k / sp.factorial(k)
+        return summation(summand, k, 0, sp.oo, continued=True)
+
+    def _pgf(self, u: sp.Expr) -> sp.Expr:
+        return self._pgf_derivative(sp.S.Zero, u - 1)
+
+    def _pmf(self, x: sp.Expr) -> sp.Expr:
+        return merge_factors(self._pgf_derivative(x, sp.S.NegativeOne) / held_factorial(x))
+
+    def _sf(self, x: sp.Expr) -> sp.Expr:
+        """Σⱼ (−1)ʲ C(j + x, x) a_m / m! with m = j + x + 1, if that converges everywhere."""
+        j = new_index()
+        terms = decompose(self._factorial_moment(j) / sp.factorial(j), j)
+        if not terms or not all(self._is_entire(term.growth()) for term in terms):
+            return super()._sf(x)
+        m = j + x + 1
+        summand = (
+            (-1) ** j * sp.gamma(m) * self._factorial_moment(m) / sp.factorial(j) / sp.gamma(m + 1)
+        )
+        return merge_factors(summation(summand, j, 0, sp.oo) / held_factorial(x))
+
+    def _is_entire(self, growth: sp.Expr) -> bool:
+        return bool(growth.is_negative) and self.support_end is sp.oo

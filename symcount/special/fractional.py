@@ -1,0 +1,80 @@
+"""The two tails of the generalized fractional Poisson distribution, as named functions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import sympy as sp
+from sympy.core.function import ArgumentIndexError
+
+from symcount.algebra.held import held_factorial, held_gamma, held_power
+from symcount.algebra.products import merge_factors
+from symcount.errors import DomainError
+from symcount.kernels import mixture
+from symcount.kernels.balls import Number, exact_integer, indeterminate
+from symcount.special.base import SpecialFunction
+from symcount.special.functions import mittag_leffler, prabhakar
+from symcount.special.sums import new_index
+
+
+class _Tail(SpecialFunction):
+    """A tail probability of gfPd(α, β, δ, μ) at the integer x."""
+
+    nargs = 5
+    _upper: ClassVar[bool]
+
+    def _pmf(self, x: sp.Expr) -> sp.Expr:
+        """(−μ)ˣ/x! times the derivative of order x of the Laplace transform Γ(β) E^δ_{α,β}(−μ)."""
+        alpha, beta, delta, mu, _ = self.args
+        derivative = prabhakar(alpha, beta, delta, -mu, evaluate=False)._nth_derivative(x)
+        return merge_factors(held_gamma(beta) * held_power(mu, x) / held_factorial(x) * derivative)
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        if argindex != 4:
+            raise ArgumentIndexError(self, argindex)
+        # For any Poisson mixture, μ·d/dμ P(X > x) = (x + 1)·P(X = x + 1).
+        *_, mu, x = self.args
+        return (1 if self._upper else -1) * (x + 1) * self._pmf(x + 1) / mu
+
+    def _eval_rewrite_as_Sum(self, *args: sp.Expr, **_: Any) -> sp.Expr:
+        k = new_index()
+        below = sp.Sum(self.func(*args)._pmf(k), (k, 0, args[-1]))
+        return 1 - below if self._upper else below
+
+    def _eval_rewrite_as_closed(self, *args: sp.Expr, **_: Any) -> sp.Expr | None:
+        alpha, beta, delta, mu, x = args
+        if not (beta == delta == 1 and x.is_nonnegative):
+            return None
+        derivative = mittag_leffler(alpha, 1 + alpha, -mu, evaluate=False)._nth_derivative(x)
+        above = merge_factors(held_power(mu, x + 1) * derivative / held_factorial(x))
+        return (above if self._upper else 1 - above).rewrite("closed")
+
+
+def _at_integer(kernel: Callable[..., Number]) -> Callable[..., Number]:
+    def tail(alpha: Number, beta: Number, delta: Number, mu: Number, x: Number) -> Number:
+        if alpha < 0 or alpha > 1 or beta <= 0 or delta <= 0 or mu <= 0 or alpha * delta > beta:
+            raise DomainError(
+                f"alpha = {alpha}, beta = {beta}, delta = {delta}, mu = {mu}, but gfPd needs "
+                "0 <= alpha <= 1, beta > 0, 0 < delta <= beta/alpha and mu > 0"
+            )
+        count = exact_integer(x.floor())
+        return indeterminate() if count is None else kernel(alpha, beta, delta, mu, count)
+
+    return tail
+
+
+class gfpd_cdf(_Tail):
+    """`gfpd_cdf(alpha, beta, delta, mu, x)` is P(X ≤ x)."""
+
+    _kernel = staticmethod(_at_integer(mixture.gfpd_cdf))
+    _notation = r"F_{#1, #2}^{#3}\left(#5; #4\right)"
+    _upper = False
+
+
+class gfpd_sf(_Tail):
+    """`gfpd_sf(alpha, beta, delta, mu, x)` is P(X > x)."""
+
+    _kernel = staticmethod(_at_integer(mixture.gfpd_sf))
+    _notation = r"\bar{F}_{#1, #2}^{#3}\left(#5; #4\right)"
+    _upper = True

@@ -1,0 +1,117 @@
+"""Giving a sum the name of the function that it is."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+
+from symcount.algebra.held import held_gamma, held_power
+from symcount.algebra.hypergeometric import hypergeometric_sum, simplest_hyper
+from symcount.algebra.pieces import smooth_pieces
+from symcount.algebra.polynomials import compact, is_elementary
+from symcount.algebra.products import merge_factors
+from symcount.algebra.terms import GammaTerm, decompose
+from symcount.errors import DomainError
+from symcount.inputs import as_expr, shown
+from symcount.special.functions import eta, prabhakar, wright
+from symcount.special.sums import count_sum
+
+_ONE = sp.S.One
+_FACTORIAL = GammaTerm(gammas=((_ONE, _ONE, _ONE),))
+
+
+def closed_form(expr: Any) -> sp.Expr:
+    """`expr` with elementary, Bessel, error or hypergeometric functions wherever they serve."""
+    rewritten = as_expr(expr, "the expression", infinite=True).rewrite("closed")
+    simpler = {f: simplest_hyper(f.ap, f.bq, f.argument) for f in rewritten.atoms(sp.hyper)}
+    terms = sp.Add.make_args(rewritten.xreplace(simpler))
+    return sp.Add(*(merge_factors(term) if term.is_Mul else term for term in terms))
+
+
+def summation(
+    summand: sp.Expr, k: sp.Symbol, start: Any, stop: Any, *, continued: bool = False
+) -> sp.Expr:
+    """Σ summand over 0 ≤ start ≤ k ≤ stop, as a named function if it is one.
+
+    A series that certainly diverges is an error, unless it is to be `continued` analytically
+    beyond a positive radius of convergence and has a name.
+    """
+    start, stop = sp.S(start), sp.S(stop)
+    if (pieces := smooth_pieces(summand, k)) and start.is_Integer and stop is sp.oo:
+        return _sum_of_pieces(pieces, k, start, continued)
+    plain = count_sum(sp.Lambda(k, summand), start, stop)
+    terms = decompose(summand, k) if isinstance(plain, count_sum) else None
+    if terms is None:
+        return plain
+    divergent = stop is sp.oo and len(terms) == 1 and terms[0].convergence() is sp.false
+    named = [None]
+    if not divergent or (continued and terms[0].growth() == 0):
+        named = [_partial_sum(t, start, stop) for t in terms]
+    if None in named and divergent:
+        raise DomainError(f"the series of {shown(summand)} diverges")
+    return plain if None in named else _tidy(sp.Add(*named))
+
+
+def _tidy(total: sp.Expr) -> sp.Expr:
+    return compact(total) if is_elementary(total) else total
+
+
+def _sum_of_pieces(pieces: list[Any], k: sp.Symbol, start: sp.Integer, continued: bool) -> sp.Expr:
+    *head, (tail, first, _) = pieces
+    finite = [summation(piece, k, max(low, start), high) for piece, low, high in head]
+    return _tidy(sp.Add(*finite, summation(tail, k, max(first, start), sp.oo, continued=continued)))
+
+
+def _partial_sum(term: GammaTerm, start: sp.Expr, stop: sp.Expr) -> sp.Expr | None:
+    # SymPy's incomplete functions expand, or stall, at a large integer; a symbol is safe.
+    if stop is sp.oo and not start.is_number:
+        named = _incomplete(term, start, upper=True)
+        return _whole_series(term.reindexed(start)) if named is None else named
+    if stop is sp.oo:
+        return _whole_series(term.reindexed(start))
+    return _incomplete(term, stop + 1, upper=False) if start == 0 and not stop.is_number else None
+
+
+def _incomplete(term: GammaTerm, cut: sp.Expr, *, upper: bool) -> sp.Expr | None:
+    """The exponential or binomial series from `cut` on (`upper`), or before it."""
+    weight, z = term * _FACTORIAL, term.base
+    if weight.powers or weight.quadratic != 0 or z.is_negative:
+        return None
+    if not weight.gammas:
+        part = (sp.lowergamma if upper else sp.uppergamma)(cut, z)
+        return term.coefficient * sp.exp(z) * part / sp.gamma(cut)
+    (a, r, p), *others = weight.gammas
+    if others or a != 1 or p != 1 or r.is_nonpositive or (z - 1).is_nonnegative:
+        return None
+    if r == 1:
+        return term.coefficient * (z**cut if upper else 1 - z**cut) / (1 - z)
+    part = sp.betainc_regularized(*((cut, r, 0, z) if upper else (r, cut, 0, 1 - z)))
+    return merge_factors(term.coefficient * held_gamma(r) * held_power(1 - z, -r) * part)
+
+
+def _whole_series(term: GammaTerm) -> sp.Expr | None:
+    named = hypergeometric_sum(term)
+    if named is None and not term.powers and term.quadratic == 0:
+        named = _paper_function((term * _FACTORIAL).gammas, term.base)
+        return None if named is None else merge_factors(term.coefficient * named)
+    return named
+
+
+def _paper_function(gammas: tuple[tuple[sp.Expr, ...], ...], z: sp.Expr) -> sp.Expr | None:
+    """Σ zᵏ/k! · ∏ Γ(ak + b)^p as a Wright, Prabhakar or η function."""
+    tops = [factor for factor in gammas if factor[0] == factor[2] == 1]
+    if len(gammas) == 2 and tops:
+        (_, gamma, _), ((alpha, beta, power),) = tops[0], set(gammas) - {tops[0]}
+        if alpha.is_negative or power.is_positive or gamma.is_nonpositive:
+            return None
+        if power == -1:
+            return held_gamma(gamma) * prabhakar(alpha, beta, gamma, z)
+        return None if beta.is_negative else eta(alpha, beta, gamma, -power, z)
+    if len(gammas) == 1:
+        ((alpha, beta, power),) = gammas
+        if power == -1 and not (alpha + 1).is_nonpositive:
+            return wright(alpha, beta, z)
+        if alpha == 1 and not (power - 1).is_positive and not beta.is_negative:
+            return eta(1, beta, beta, 1 - power, z)
+    return None
