@@ -45,7 +45,7 @@ def density(parameters: Parameters) -> arb:
 
         def finish(plan: Plan, value: arb) -> arb:
             if pinched and isinstance(plan, Path):
-                value += sum(residues(parameters, RIGHT, 1))
+                value += next(residues(parameters, RIGHT, 1))
             return value / (arb(parameters.n).gamma() * arb(parameters.mu) ** parameters.n)
 
         return _solve(f, crossing.point, size if pinched else size.min(crossing.size), bits, finish)
@@ -60,9 +60,10 @@ def tail_probability(parameters: Parameters, side: int) -> arb:
     bits = ctx.prec
     with working_precision(PLANNING_BITS + magnitude_bits(parameters)):
         f = Integrand(parameters)
-        crossings = {RIGHT: _crossing(f, f.delta, f.n)}
-        if f.delta >= 1:
-            crossings[LEFT] = _crossing(f, arb(0), f.delta)
+        delta = arb(parameters.delta)
+        crossings = {RIGHT: _crossing(f, delta, f.n)}
+        if delta >= 1:
+            crossings[LEFT] = _crossing(f, arb(0), delta)
         size = whole().min(_leading_size(f, side))
         if side in crossings:
             size = size.min(crossings[side].size)
@@ -92,7 +93,7 @@ def magnitude_bits(parameters: Parameters) -> int:
 def _leading_size(f: Integrand, side: int) -> arb:
     """The size of the first residues. On the left, one of the first two may vanish."""
     if side == RIGHT:
-        return sum(residues(f.parameters, side, 1)).abs_upper()
+        return next(residues(f.parameters, side, 1)).abs_upper()
     # Near the Poisson case both are small, as 1/Γ is taken near its zeros.
     distance = f.b.abs_upper() + arb(1 - f.parameters.alpha).abs_upper()
     with working_precision(f.bits + int(min(max(-float(distance.log()) / LN2, 0), 10_000))):
