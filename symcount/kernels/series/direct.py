@@ -11,9 +11,8 @@ from flint import acb, arb, ctx, fmpq
 
 from symcount.kernels.balls import Ball, Number, Real, ball, exact_integer
 from symcount.kernels.series import work
-from symcount.kernels.series.term import Term, term_value
+from symcount.kernels.series.term import Term, is_narrow, log_gamma, term_value
 
-_NARROW_BITS = 24  # products of wider balls soon contain 0, so those go through logarithms
 _LONG_BITS = 2000  # from here on, exact rational methods beat the general ones
 
 
@@ -51,7 +50,7 @@ def _sum(term: Term, indices: range) -> Ball:
     logs: list[Iterator[arb]] = []
     if isinstance(term.base, acb):  # repeated products would inflate a complex ball
         values: Iterator[Ball] = (term.base**k for k in indices)
-    elif _is_narrow(term.base) or not abs(term.base) > 0:
+    elif is_narrow(term.base) or not abs(term.base) > 0:
         base = ball(term.base)
         values = accumulate(repeat(base, count - 1), mul, initial=base ** indices[0])
     else:
@@ -63,7 +62,7 @@ def _sum(term: Term, indices: range) -> Ball:
             gammas = _gamma_values(a, b, indices)
             values = map(mul if p > 0 else truediv, values, _raised(gammas, abs(p)))
         else:
-            logs.append(map(mul, map(arb.lgamma, _line(a, b, indices)), repeat(ball(p))))
+            logs.append(map(mul, map(log_gamma, _line(a, b, indices)), repeat(ball(p))))
     for a, b, c, d in term.powers:
         if c == 0 and exact_integer(d) is not None:
             values = map(mul, values, _raised(_line(a, b, indices), d))
@@ -76,14 +75,10 @@ def _sum(term: Term, indices: range) -> Ball:
     return sum(values, arb(0))
 
 
-def _is_narrow(value: Number) -> bool:
-    return isinstance(value, fmpq) or value.rel_accuracy_bits() > _NARROW_BITS
-
-
 def _recurs(a: Real, b: Real, p: Real, count: int, bits: int) -> bool:
     """Whether Γ(ak + b)^p is best found from Γ(y + m) = (y)ₘ Γ(y), where a = m/n."""
     small = isinstance(a, fmpq) and abs(a.p) <= bits // 16 and 2 * a.q <= count
-    return small and _is_narrow(b) and _is_narrow(p)
+    return small and is_narrow(b) and is_narrow(p)
 
 
 def _line(a: Real, b: Number | int, indices: range) -> Iterator[Ball]:

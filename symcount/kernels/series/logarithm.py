@@ -16,8 +16,16 @@ from flint import acb, acb_series, arb, arb_series
 
 from symcount.kernels.balls import Ball, Real, ball, indeterminate
 from symcount.kernels.series.pieces import real_part
-from symcount.kernels.series.taylor import log_gamma_series, series_length
-from symcount.kernels.series.term import ZERO, Term, has_complex_offset, parameters, size_bits
+from symcount.kernels.series.taylor import log_gamma_series, padded, series_length
+from symcount.kernels.series.term import (
+    ZERO,
+    Term,
+    digamma_excess,
+    has_complex_offset,
+    log_gamma,
+    parameters,
+    size_bits,
+)
 
 
 def magnitude_bits(term: Term) -> tuple[int, int]:
@@ -58,7 +66,7 @@ class LogTerm:
         """log |t(x)|."""
         total = (self.log_base + self.quadratic * x) * x
         for a, b, p in self.gammas:
-            total += p * (a * x + b).lgamma()
+            total += p * log_gamma(a * x + b)
         for a, b, c, d in self.powers:
             total += (c * x + d) * abs(a * x + b).log()
         return total
@@ -75,8 +83,7 @@ class LogTerm:
             elif not weight.is_zero():
                 fading.append(weight * ((x + shift) / (x + next_shift)).log())
         for a, b, p in self.gammas:
-            y = a * x + b
-            fading.append(p * a * (y.digamma() - y.log()))  # ψ(y) − log y increases to 0
+            fading.append(p * a * digamma_excess(a * x + b))
         for a, b, c, d in self.powers:
             y = a * x + b
             if isinstance(y, acb):
@@ -133,8 +140,7 @@ class LogTerm:
                 total += kind(log_gamma_series(a * centre + b, a * radius, length) * p)
             for a, b, c, d in self.powers:
                 total += (kind(x * a) + b).log() * kind(x * c + d)
-        coefficients = total.coeffs()
-        return coefficients + [arb(0)] * (length - len(coefficients))
+        return padded(total, length)
 
 
 def _links(weighted: list[tuple[Real, Real, Real]], side: int) -> list[_Link]:

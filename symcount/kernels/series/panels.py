@@ -11,21 +11,28 @@ from __future__ import annotations
 import itertools
 import math
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import acb, acb_poly, acb_series, arb, arb_poly, arb_series, ctx, fmpz
 
-from symcount.kernels.balls import Ball, widen
+from symcount.kernels.balls import Ball, widen, working_precision
 from symcount.kernels.series import work
 from symcount.kernels.series.direct import direct_job
 from symcount.kernels.series.logarithm import LogTerm
 from symcount.kernels.series.pieces import floor
-from symcount.kernels.series.taylor import series_length
+from symcount.kernels.series.taylor import exponential
 from symcount.kernels.series.term import Term
 
 _MOST_TRIALS = 2000  # of a panel's width; this keeps a refusal quick
 _ROUGH_LENGTH = 8  # the coefficients from which a panel is sized
 _RADII = (1.5, 2, 3, 4, 6, 10, 20, 100, 1e4)  # the values of R to try
+
+
+class _Size(NamedTuple):
+    log_length: int  # of P
+    length: int  # of the polynomial for exp(P)
+    cauchy_radius: float
+    bits: int
 
 
 def longest_polynomial(goal: int) -> int:
@@ -38,9 +45,12 @@ def panel_seconds(term: Term, length: int, bits: int) -> float:
 
 
 def panels_job(
-    term: Term, rough: LogTerm, summit: arb, first: int, last: int, goal: int, bits: int
+    term: Term, rough: LogTerm, scale: arb, first: int, last: int, goal: int, bits: int
 ) -> work.Job | None:
-    """Panels where they pay, and direct sums between them. None if that takes too many."""
+    """Panels where they pay, and direct sums between them. None if that takes too many.
+
+    e^scale is about the size of the whole sum, or less.
+    """
     longest = longest_polynomial(goal)
     each = direct_job(term, 1, 10**6, bits).seconds / 10**6
     shortest = max(longest, int(panel_seconds(term, longest, bits) / each))
@@ -50,13 +60,13 @@ def panels_job(
         if 2 * half < shortest:
             start = min(last + 1, start + max(shortest, (start - done) // 4))
             half = 2 * shortest
-        elif (size := _size(rough, summit, start + half, 2 * half + 1, goal))[0] > longest:
-            half = half * 2 // 3 if size[0] < 4 * longest else half // 4
+        elif (size := _size(rough, scale, start + half, 2 * half + 1, goal)) is None:
+            half = half * 3 // 5
         else:
             if done < start:
                 jobs.append(direct_job(term, done, start - 1, bits))
-            run = partial(_sum_panel, term, start + half, 2 * half + 1, *size)
-            jobs.append(work.Job(panel_seconds(term, size[0], bits), run))
+            run = partial(_sum_panel, term, start + half, 2 * half + 1, size)
+            jobs.append(work.Job(panel_seconds(term, size.length, bits), run))
             done = start = start + 2 * half + 1
             half = half * 5 // 2
         if start > last:
@@ -74,14 +84,14 @@ def _widest_half(log_term: LogTerm, start: int, last: int) -> int:
     return half
 
 
-def _size(log_term: LogTerm, summit: arb, centre: int, count: int, goal: int) -> tuple[Any, float]:
-    """The length of polynomial that the panel needs, and the best R. These are estimates."""
+def _size(log_term: LogTerm, scale: arb, centre: int, count: int, goal: int) -> _Size | None:
+    """An estimate of what the panel needs for an error of e^scale / 2^goal; None if too much."""
     radius = arb(count) / 2
     height, *coefficients = log_term.taylor(centre, radius, _ROUGH_LENGTH)
     sizes = [float(c.abs_upper()) for c in coefficients]
     if not sum(sizes) < 1e9:
-        return math.inf, 0
-    share = float(height.real - summit) + math.log(count)
+        return None
+    share = float(height.real - scale) + math.log(count)
     needed = max(10, goal * math.log(2) + min(0, share))
     singularities = log_term.singularities(centre, centre)
     room = min([1e5] + [float(distance / radius) for _, distance in singularities])
@@ -90,33 +100,36 @@ def _size(log_term: LogTerm, summit: arb, centre: int, count: int, goal: int) ->
         parts = [size * r ** (j + 1) for j, size in enumerate(sizes)]
         return (needed + sum(parts) + parts[-1] * r / (room - r)) / math.log(r)
 
-    best = min([r for r in _RADII if r < 0.8 * room] + [0.85 * room], key=length)
-    lengths = [length(best)] + [
+    best = min([r for r in _RADII if r < 0.8 * room] + [0.85 * room, 0.96 * room], key=length)
+    log_lengths = [
         (needed + sum(sizes) + float((mass + 1).log())) / float((distance / radius).log())
         for mass, distance in singularities
     ]
-    return math.ceil(max(lengths)) + 3, best
+    if not all(value < longest_polynomial(goal) for value in [length(best), *log_lengths]):
+        return None
+    bits = int((needed + 2 * sum(sizes)) / math.log(2)) + 12
+    return _Size(int(max(log_lengths, default=0)) + 3, int(length(best)) + 3, best, bits)
 
 
-def _sum_panel(term: Term, centre: int, count: int, length: int, cauchy_radius: float) -> Ball:
-    log_term, radius = LogTerm(term), arb(count) / 2
-    height, *coefficients = log_term.taylor(centre, radius, length)
-    delta = sum(c.rad() for c in coefficients) + log_term.remainder(centre, radius, length) / length
+def _sum_panel(term: Term, centre: int, count: int, size: _Size) -> Ball:
+    log_term, radius, length = LogTerm(term), arb(count) / 2, size.length
+    height, *coefficients = log_term.taylor(centre, radius, size.log_length)
+    delta = log_term.remainder(centre, radius, size.log_length) / size.log_length
+    delta += sum(c.rad() for c in coefficients)
     exponent = [0, *(c.mid() for c in coefficients)]
-    with series_length(length):
-        kind = acb_series if log_term.is_complex else arb_series
-        even = kind(exponent, prec=length).exp().coeffs()
-    even[1::2] = [0] * (len(even) // 2)  # odd powers cancel over the panel
-    polynomial = (acb_poly if log_term.is_complex else arb_poly)(even)
-
-    majorant, r = arb_poly(list(map(abs, exponent))), arb(cauchy_radius)
-    largest = majorant(arb(1)).exp()
     alternating = not isinstance(term.base, acb) and term.base < 0
-    total, omitted = _sum_polynomial(polynomial, count, alternating)
-    if alternating and (centre - count // 2) % 2:
-        total = -total
-    error = majorant(r).exp() / (r**length * (1 - 1 / r)) + largest * (delta.expm1() + omitted)
-    return height.exp() * widen(total, count * error)
+    with working_precision(size.bits):
+        kind = acb_series if log_term.is_complex else arb_series
+        even = exponential(kind, exponent, length)
+        even[1::2] = [0] * (len(even) // 2)  # odd powers cancel over the panel
+        polynomial = (acb_poly if log_term.is_complex else arb_poly)(even)
+        total, omitted = _sum_polynomial(polynomial, count, alternating)
+    with working_precision(32):
+        majorant, r = arb_poly(list(map(abs, exponent))), arb(size.cauchy_radius)
+        error = majorant(r).exp() / (r**length * (1 - 1 / r))
+        error += majorant(arb(1)).exp() * (delta.expm1() + omitted)
+    sign = -1 if alternating and (centre - count // 2) % 2 else 1
+    return sign * height.exp() * widen(total, count * error)
 
 
 def _sum_polynomial(even: Any, count: int, alternating: bool) -> tuple[Ball, arb]:

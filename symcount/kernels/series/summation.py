@@ -16,11 +16,11 @@ from symcount.kernels.series.direct import direct_job, plain_job
 from symcount.kernels.series.logarithm import LogTerm, magnitude_bits
 from symcount.kernels.series.panels import longest_polynomial, panel_seconds, panels_job
 from symcount.kernels.series.pieces import Piece, TooWideError, regular_piece, split_at_zeros
-from symcount.kernels.series.survey import Survey, survey
+from symcount.kernels.series.survey import Survey, Window, survey
 from symcount.kernels.series.term import Term, is_real, normalized, parameters
 from symcount.kernels.series.trapezoid import trapezoid_job
 
-_GUARD_BITS = 8
+_GUARD_BITS = 12
 _FEW_TERMS = 8  # so few are summed without a survey
 _MOST_BLURRED_TERMS = 20_000  # to sum when the balls are so wide that no digit will be right
 
@@ -79,10 +79,10 @@ def _piece_job(piece: Piece, goal: int) -> work.Job:
         goal += loss
         found = survey(piece.term, piece.start, piece.stop, goal)
     bits = goal + found.bits
-    jobs = [_window_job(piece, found, *window, goal, bits) for window in found.windows]
+    jobs = [_window_job(piece, found, window, goal, bits) for window in found.windows]
 
     def run() -> Ball:
-        with working_precision(bits + goal // 16):  # a panel's polynomial cancels a little
+        with working_precision(bits):
             total = sum(job.run() for job in jobs)
             if piece.irregular is not None:
                 return widen(total, piece.coefficient * found.rest)
@@ -108,13 +108,12 @@ def _cancellation_bits(piece: Piece, found: Survey) -> int:
             f"the terms of the series cancel by about {loss:.2g} bits, past the limit of "
             f"{work.MOST_BITS}"
         )
-    return int(loss) + (found.windows[-1][1] - found.windows[0][0]).bit_length()
+    return int(loss) + (found.windows[-1].last - found.windows[0].first).bit_length()
 
 
-def _window_job(
-    piece: Piece, found: Survey, first: int, last: int, goal: int, bits: int
-) -> work.Job:
+def _window_job(piece: Piece, found: Survey, window: Window, goal: int, bits: int) -> work.Job:
     """The cheapest way to sum one window. Planning stops once it would cost more than it saves."""
+    first, last, _ = window
     if piece.irregular is not None:
         return plain_job(piece.irregular, first, last, bits)
     term = piece.term
@@ -127,9 +126,9 @@ def _window_job(
             if last - first > _MOST_BLURRED_TERMS:
                 raise TooWideError
             return best
-        best = _cheaper(best, trapezoid_job(term, rough, found, first, last, goal, bits))
+        best = _cheaper(best, trapezoid_job(term, rough, window, found.bulk, goal, bits))
         if best.seconds > 3 * panel_seconds(term, longest_polynomial(goal), bits):
-            best = _cheaper(best, panels_job(term, rough, found.summit, first, last, goal, bits))
+            best = _cheaper(best, panels_job(term, rough, found.bulk, first, last, goal, bits))
     return best
 
 

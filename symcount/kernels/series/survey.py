@@ -11,6 +11,7 @@ import heapq
 import math
 from dataclasses import dataclass, replace
 from itertools import count
+from typing import NamedTuple
 
 from flint import arb, fmpq
 
@@ -26,11 +27,17 @@ _SHORT = 16  # a gap this short costs less to sum than to split
 _LOOSENESS = 8  # how far the ceiling of a kept gap may stand above the largest term seen
 
 
+class Window(NamedTuple):
+    first: int
+    last: int
+    ceiling: arb  # bounds log |t(x)| for real x from first to last
+
+
 @dataclass(frozen=True)
 class Survey:
-    windows: list[tuple[int, int]]  # inclusive, in order
+    windows: list[Window]  # in order
     rest: arb  # bounds Σ |t| outside the windows
-    ceiling: arb  # bounds log |t(x)| for real x in the windows
+    bulk: arb  # about log Σ |t|, or less
     summit: arb  # about the largest log |t|
     edge: arb  # the larger log |t| at the two ends of the range
     bits: int  # a precision at which log |t| has a small absolute error in the windows
@@ -46,10 +53,15 @@ def survey(term: Term, start: int, stop: int | None, bits: int) -> Survey:
             search = _Search(LogTerm(term), start, bits * math.log(2), 1 << index_bits)
             if search.run(stop):
                 windows = _merged(search.kept)
-                reach = max(-windows[0][0], windows[-1][1]).bit_length()
+                reach = max(-windows[0].first, windows[-1].last).bit_length()
                 needed = scale + degree * reach
                 return Survey(
-                    windows, search.rest, search.ceiling, search.summit, search.edge, needed
+                    windows,
+                    search.rest,
+                    search.bulk.max(search.summit),
+                    search.summit,
+                    search.edge,
+                    needed,
                 )
     raise LimitError(f"the terms that matter lie past the limit of k = 2^{INDEX_BITS[-1]}")
 
@@ -80,9 +92,9 @@ class _Gap:
 class _Search:
     def __init__(self, log_term: LogTerm, start: int, depth: float, reach: int) -> None:
         self.log_term, self.start, self.depth, self.reach = log_term, start, depth, reach
-        self.kept: list[tuple[int, int]] = []
+        self.kept: list[Window] = []
         self.rest = arb(0)
-        self.summit = self.ceiling = self.edge = arb.neg_inf()
+        self.summit = self.bulk = self.edge = arb.neg_inf()
         self.gaps: list[tuple[arb, int, _Gap]] = []
         self.serial = count()
 
@@ -101,8 +113,8 @@ class _Search:
             if gap.log_sum < self.summit - self.depth:
                 self.rest += gap.log_sum.exp()
             elif gap.right and self.matters(gap, gap.right):
-                self.kept.append((gap.left.x, gap.right.x))
-                self.ceiling = self.ceiling.max(gap.ceiling)
+                self.kept.append(Window(gap.left.x, gap.right.x, gap.ceiling))
+                self.bulk = self.bulk.max(gap.bottom + math.log(gap.right.x - gap.left.x))
             else:
                 x = self.inner_cut(gap, gap.right) if gap.right else self.tail_cut(gap.left)
                 if x > self.reach:
@@ -209,10 +221,11 @@ class _Search:
         return left.x + (guess if guess is not None and 0 < guess < length else length // 2)
 
 
-def _merged(spans: list[tuple[int, int]]) -> list[tuple[int, int]]:
-    windows: list[tuple[int, int]] = []
-    for first, last in sorted(spans):
-        if windows and first <= windows[-1][1] + 1:
-            first = windows.pop()[0]
-        windows.append((first, last))
+def _merged(spans: list[Window]) -> list[Window]:
+    windows: list[Window] = []
+    for first, last, ceiling in sorted(spans):
+        if windows and first == windows[-1].last:
+            first, _, earlier = windows.pop()
+            ceiling = ceiling.max(earlier)
+        windows.append(Window(first, last, ceiling))
     return windows

@@ -12,6 +12,7 @@ from symcount.kernels.balls import Ball, Number, Real, ball, exact_integer
 
 ZERO, ONE = fmpq(0), fmpq(1)
 _LONGEST_EXACT = 4096  # an exact ball with a larger binary exponent stays a ball
+_NARROW_BITS = 24
 
 
 @dataclass(frozen=True)
@@ -84,12 +85,37 @@ def is_pole(argument: Number) -> bool:
     return integer is not None and integer <= 0
 
 
+def is_narrow(value: Number) -> bool:
+    """Wider balls defeat Arb's gamma functions, and their long products come to contain 0."""
+    return isinstance(value, (int, fmpq)) or value.rel_accuracy_bits() > _NARROW_BITS
+
+
+def log_gamma(y: arb) -> arb:
+    """log Γ(y) for y > 0. It is convex, with its minimum −0.12149 at y = 1.46163."""
+    if is_narrow(y):
+        return y.lgamma()
+    value = y.lower().lgamma().union(y.upper().lgamma())
+    return value.union(arb(-0.1215)) if y.overlaps(arb(1.46163, 1e-5)) else value
+
+
+def digamma_excess(y: arb) -> arb:
+    """ψ(y) − log y for y > 0. It increases to 0."""
+    if is_narrow(y):
+        return y.digamma() - y.log()
+    low, high = y.lower(), y.upper()
+    return (low.digamma() - low.log()).union(high.digamma() - high.log()) if y > 0 else arb.nan()
+
+
 def gamma_power(argument: Real, power: Real) -> arb:
     """Γ(argument)^power, which is 0 at a pole if the power is negative."""
+    if power == 0:
+        return arb(1)
     if is_pole(argument):
         if power > 0:
             raise DomainError(f"a term is infinite: the gamma function has a pole at {argument}")
         return arb(0) if power < 0 else arb.nan()
+    if argument > 0 and not (is_narrow(argument) and is_narrow(power)):
+        return (power * log_gamma(ball(argument))).exp()
     if power < 0:
         return real_power(ball(argument).rgamma(), -power)
     return real_power(ball(argument).gamma(), power)

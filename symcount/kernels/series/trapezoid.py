@@ -17,19 +17,23 @@ from symcount.kernels.balls import widen
 from symcount.kernels.series import work
 from symcount.kernels.series.logarithm import LogTerm
 from symcount.kernels.series.pieces import floor
-from symcount.kernels.series.survey import Survey
+from symcount.kernels.series.survey import Window
 from symcount.kernels.series.term import Term
+
+_LENIENCE = 2**12  # the survey leaves the ends only just negligible
 
 
 def trapezoid_job(
-    term: Term, rough: LogTerm, found: Survey, first: int, last: int, goal: int, bits: int
+    term: Term, rough: LogTerm, window: Window, scale: arb, goal: int, bits: int
 ) -> work.Job | None:
-    """None unless the terms are positive and negligible at both ends of the window."""
+    """None unless the terms are positive and negligible at both ends, beside a sum of e^scale."""
+    first, last, ceiling = window
     if rough.is_complex or not term.base > 0:
         return None
     curvature = sum((m / (d * d) for m, d in rough.singularities(first, last)), arb(0))
     curvature = (curvature + 2 * abs(rough.quadratic)).upper()
-    decay = (goal + 24) * math.log(2)
+    tolerance = scale - goal * math.log(2)
+    decay = ceiling + math.log(4 * (last - first)) - tolerance
     stride = arb.pi() * (2 / (curvature * decay)).sqrt()
     if not (stride > 3 and stride < last - first):
         return None
@@ -38,11 +42,11 @@ def trapezoid_job(
     nodes = (last - first - 1) // step
     end = first + nodes * step
     ends = _bound(rough, first, first + 1, curvature) + _bound(rough, end, last, curvature)
-    if not ends < (found.summit - (goal - 16) * math.log(2)).exp():
-        return None
     exponent = 2 * arb.pi() ** 2 / (curvature * step * step)  # κd²/2, and 2πd/h is twice it
     error = (4 * step / arb.pi() + 1 + (last - end)) * ends
-    error += 4 * (last - first) * (found.ceiling + exponent).exp() / (2 * exponent).expm1()
+    error += 4 * (last - first) * (ceiling + exponent).exp() / (2 * exponent).expm1()
+    if not error < _LENIENCE * tolerance.exp():
+        return None
 
     def run() -> arb:
         log_term = LogTerm(term)
