@@ -15,7 +15,7 @@ from symcount.kernels.contour.quadrature import Piece, gauss_sum, plan, waypoint
 __all__ = ["GUARD_BITS", "exponent_bits", "hankel_integral"]
 
 GUARD_BITS = 24
-MAX_EXPONENT_BITS = 2**15
+MAX_EXPONENT_BITS = 2**13
 MAX_SECONDS = 100
 
 

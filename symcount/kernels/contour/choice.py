@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from flint import ctx
 
-from symcount.kernels.balls import Number, Real, ball
+from symcount.kernels.balls import Number, Real, ball, exact_integer
 
 
 def rough(value: Real) -> float:
@@ -25,20 +25,30 @@ def log_gamma_size(x: float) -> float:
     return math.lgamma(x) if x > 0.5 else math.log(math.pi) - math.lgamma(1 - x)
 
 
-def series_is_cheap(log_term: Callable[[int], float], cancellation: int, last: float) -> bool:
-    """True if the terms up to `last` cost less than a typical integral.
+def leading_zeros(step: Real, shift: Real) -> int:
+    """How many of the first terms 1/Γ(step·k + shift) are known to vanish, for step ≠ 0."""
+    pole, stride = exact_integer(-shift), exact_integer(step)
+    if pole is None or pole < 0:
+        return 0
+    return 1 + (pole // stride if stride else 0)
+
+
+def series_is_cheap(
+    log_term: Callable[[int], float], cancellation: int, start: int, stop: float
+) -> bool:
+    """True if the terms from `start` to `stop` cost less than a typical integral.
 
     The sum is taken to lose `cancellation` times the rise from the first terms to the largest.
     """
     depth = max(ctx.prec, 128) * math.log(2)
-    first = peak = max(log_term(0), log_term(1))
+    first = peak = max(log_term(start), log_term(start + 1))
     k = 2
     while True:
-        size = log_term(k)
+        size = log_term(start + k)
         peak = max(peak, size)
         loss = cancellation * (peak - first)
         if k * (1 + loss / depth) ** 2 > 5 * depth:
             return False
-        if k >= last or size < peak - loss - depth:
+        if start + k >= stop or size < peak - loss - depth:
             return True
         k += k // 2

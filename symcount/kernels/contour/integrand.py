@@ -63,8 +63,8 @@ def logarithm(z: acb) -> acb:
 
 
 def exp_remainder(r: arb) -> arb:
-    """An upper bound of e^r − 1 − r − r²/2 for r ≥ 0, free of cancellation."""
-    return r**3 / 6 * (1 + r * r.exp() / 4) if r < 1 else r.expm1() - r - r * r / 2
+    """An upper bound of e^r − 1 − r − r²/2 for r ≥ 0, using Σ 1/k! < 1/18 over k ≥ 4."""
+    return r * r * r * (3 + r) / 18 if r < 1 else r.expm1() - r - r * r / 2
 
 
 def wave_ceiling(a: acb, b: acb) -> arb:

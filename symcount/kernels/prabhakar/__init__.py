@@ -17,7 +17,13 @@ from symcount.kernels.balls import (
     working_precision,
 )
 from symcount.kernels.contour import GUARD_BITS, hankel_integral
-from symcount.kernels.contour.choice import log_gamma_size, log_size, rough, series_is_cheap
+from symcount.kernels.contour.choice import (
+    leading_zeros,
+    log_gamma_size,
+    log_size,
+    rough,
+    series_is_cheap,
+)
 from symcount.kernels.mixture import monotone_prabhakar
 from symcount.kernels.prabhakar.integrand import PrabhakarIntegrand
 from symcount.kernels.prabhakar.path import first_path, lost_bits
@@ -76,24 +82,25 @@ def _series_is_cheap(alpha: Real, beta: Real, gamma: Real, z: Number) -> bool:
         gammas = log_gamma_size(rise + k) - math.lgamma(k + 1) - log_gamma_size(step * k + shift)
         return k * log_z + gammas
 
-    return series_is_cheap(log_term, 0 if positive else 2, _degree(gamma) or math.inf)
+    start, stop = leading_zeros(alpha, beta), _degree(gamma) or math.inf
+    return series_is_cheap(log_term, 0 if positive else 2, start, stop)
 
 
 def by_series(alpha: Real, beta: Real, gamma: Real, z: Number) -> Ball:
     """The defining series."""
     denominator = ((ONE, ONE, -ONE), (alpha, beta, -ONE))
-    degree = _degree(gamma)
+    start, degree = leading_zeros(alpha, beta), _degree(gamma)
     if degree is not None:
         term = Term(-z, ((-ONE, fmpq(degree + 1), -ONE), *denominator))
-        return sum_terms(term, 0, degree) * arb(degree + 1).gamma()
-    return sum_terms(Term(z, ((ONE, gamma, ONE), *denominator))) * ball(gamma).rgamma()
+        return sum_terms(term, start, degree) * arb(degree + 1).gamma()
+    return sum_terms(Term(z, ((ONE, gamma, ONE), *denominator)), start) * ball(gamma).rgamma()
 
 
 def by_integral(alpha: Real, beta: Real, gamma: Real, z: Number) -> Ball:
     """The inverse Laplace transform of s^(−β) (1 − z s^(−α))^(−γ), at 1."""
     if ball(z).contains(0) or not alpha > 0:
         return indeterminate()
-    lost = lost_bits(PrabhakarIntegrand(alpha, beta, gamma, z))
+    lost = lost_bits(PrabhakarIntegrand(alpha, beta, gamma, z), _degree(gamma) is None)
     with working_precision(max(ctx.prec + GUARD_BITS, 64) + lost):
         integrand = PrabhakarIntegrand(alpha, beta, gamma, z)
         corners = first_path(integrand)

@@ -11,7 +11,14 @@ from itertools import pairwise
 
 from flint import acb, arb, ctx
 
-from symcount.kernels.balls import Number, Real, ball, indeterminate, working_precision
+from symcount.kernels.balls import (
+    Number,
+    Real,
+    ball,
+    exact_integer,
+    indeterminate,
+    working_precision,
+)
 from symcount.kernels.contour.integrand import (
     Jet,
     exp_remainder,
@@ -36,6 +43,7 @@ class PrabhakarIntegrand:
         self.log_z = acb(log_z.real.union(middle * self.line), log_z.imag)
         self.bits = ctx.prec
         self.simple_poles = gamma == 1
+        self.entire = gamma <= 0 and exact_integer(gamma) is not None
 
     def exponent(self, w: acb) -> acb:
         return self.log_z - self.alpha * w
@@ -127,7 +135,7 @@ class PrabhakarIntegrand:
 
         For γ = 1, going left by one gap and back by another leaves out the poles between them.
         """
-        crossings = self._crossings(path)
+        crossings = [] if self.entire else self._crossings(path)
         word: list[int] = []
         for gap in crossings or []:
             if gap is not None:

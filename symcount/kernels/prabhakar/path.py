@@ -21,7 +21,7 @@ def _is_negligible(f: PrabhakarIntegrand, w: acb) -> bool:
     return excess > 0.6 or excess * w.real.exp() > size
 
 
-def lost_bits(f: PrabhakarIntegrand, at_singularities: bool = True) -> int:
+def lost_bits(f: PrabhakarIntegrand, at_singularities: bool) -> int:
     """The bits that rounding takes from Φ on the part of the path that matters."""
     sizes = [w.real for w in _nearest(f) if at_singularities and not _is_negligible(f, w)]
     size = max([*sizes, (1 + abs(f.power) + abs(f.gamma) * (1 + f.alpha)).log().mid()])
@@ -46,7 +46,7 @@ def first_path(f: PrabhakarIntegrand) -> list[acb]:
 def _detour(f: PrabhakarIntegrand, w: acb) -> list[acb]:
     """The way of the upper arm across the line, where w is the lowest singularity above 0."""
     pi, spacing = arb.pi(), 2 * arb.pi() / f.alpha
-    if w.imag > 1.3 * pi:
+    if f.entire or w.imag > 1.3 * pi:
         return []
     if _is_negligible(f, w):
         inner = _level(w, (pi / 2 + w.imag) / 2)

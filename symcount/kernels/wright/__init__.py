@@ -17,7 +17,13 @@ from symcount.kernels.balls import (
     working_precision,
 )
 from symcount.kernels.contour import GUARD_BITS, hankel_integral
-from symcount.kernels.contour.choice import log_gamma_size, log_size, rough, series_is_cheap
+from symcount.kernels.contour.choice import (
+    leading_zeros,
+    log_gamma_size,
+    log_size,
+    rough,
+    series_is_cheap,
+)
 from symcount.kernels.series import Term, sum_terms
 from symcount.kernels.wright.integrand import WrightIntegrand
 from symcount.kernels.wright.path import first_path, lost_bits
@@ -52,12 +58,12 @@ def _series_is_cheap(xi: Real, omega: Real, z: Number) -> bool:
     def log_term(r: int) -> float:
         return r * log_z - math.lgamma(r + 1) - log_gamma_size(step * r + shift)
 
-    return series_is_cheap(log_term, 0 if positive else 2, math.inf)
+    return series_is_cheap(log_term, 0 if positive else 2, leading_zeros(xi, omega), math.inf)
 
 
 def by_series(xi: Real, omega: Real, z: Number) -> Ball:
     """The defining series."""
-    return sum_terms(Term(z, ((ONE, ONE, -ONE), (xi, omega, -ONE))))
+    return sum_terms(Term(z, ((ONE, ONE, -ONE), (xi, omega, -ONE))), leading_zeros(xi, omega))
 
 
 def by_integral(xi: Real, omega: Real, z: Number) -> Ball:
