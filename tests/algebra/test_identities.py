@@ -73,6 +73,7 @@ TRUE = {
     "erfc": (sp.erfc(z) + sp.erfc(-z), 2),
     "derivative": (sp.Derivative(log(gamma(a)), (a, 2)), sp.polygamma(1, a)),
     "limit": (sp.Limit((a * b + 1) / sqrt(a**2 + c), a, oo), b),
+    "limit of a gamma ratio": (sp.Limit(gamma(a + b) / (gamma(a) * a**b), a, oo), 1),
     "cases": (sp.Piecewise((gamma(x + 1), x > 1), (x * gamma(x), True)), gamma(x + 1)),
     "exponential series": (series(z**k / factorial(k + 1)), (exp(z) - 1) / z),
     "poisson moment": (

@@ -6,7 +6,11 @@ import sympy as sp
 
 from symcount.algebra.identities.context import Context
 from symcount.algebra.identities.definitions import resolve
-from symcount.algebra.identities.nodes import NoNormalForm, transform
+from symcount.algebra.identities.expansions import as_series
+from symcount.algebra.identities.nodes import NoNormalForm, restore, transform
+from symcount.algebra.identities.normal_form import normalise
+
+_NOT_DIFFERENTIATED = (sp.Piecewise, sp.Integral, sp.Product, sp.Lambda)
 
 
 def carry_out(expr: sp.Basic, context: Context) -> sp.Basic:
@@ -31,9 +35,11 @@ def carry_out(expr: sp.Basic, context: Context) -> sp.Basic:
 
 
 def _derivative(expr: sp.Expr, node: sp.Derivative, context: Context) -> sp.Expr:
+    if expr.has(sp.Lambda):
+        expr = as_series(expr, context)
     for x, order in node.variable_count:
         # SymPy would differentiate across the joins of a Piecewise, and inside any sum or integral.
-        unsafe = [part for part in expr.atoms(sp.Piecewise, sp.Integral, sp.Product) if part.has(x)]
+        unsafe = [part for part in expr.atoms(*_NOT_DIFFERENTIATED) if part.has(x)]
         if unsafe or not order.is_Integer or not x.is_Symbol:
             raise NoNormalForm
         if not all(_is_power_series(series, x) for series in expr.atoms(sp.Sum)):
@@ -60,18 +66,13 @@ def _is_power_series(series: sp.Sum, x: sp.Symbol) -> bool:
 def _limit(
     expr: sp.Expr, x: sp.Symbol, point: sp.Expr, direction: sp.Symbol, context: Context
 ) -> sp.Expr:
-    """The limit of an algebraic function, from its leading power."""
+    """The finite limit of a function that behaves like a power, from its leading term."""
     t = sp.Dummy(positive=True)
     if point.is_infinite:
         paths = [t * sp.sign(point)]
     else:
         paths = [point + int(side + "1") / t for side in str(direction)]
-    values = set()
-    for path in paths:
-        coefficient, exponent = _leading(expr.subs(x, path), t, context)
-        if exponent > 0:
-            raise NoNormalForm
-        values.add(coefficient if exponent == 0 else sp.S.Zero)
+    values = {_at_infinity(expr.subs(x, path), t, context) for path in paths}
     if len(values) > 1:
         raise NoNormalForm
     (value,) = values
@@ -79,22 +80,59 @@ def _limit(
     return value
 
 
-def _leading(expr: sp.Expr, t: sp.Symbol, context: Context) -> tuple[sp.Expr, sp.Rational]:
-    """(c, e) with expr = c t^e + o(t^e) as t → ∞. The coefficient c may be zero."""
+def _at_infinity(expr: sp.Expr, t: sp.Symbol, context: Context) -> sp.Expr:
+    try:
+        coefficient, exponent = _leading(expr, t, context)
+    except NoNormalForm:
+        coefficient, exponent = _leading(restore(normalise(expr, context)), t, context)
+    if sp.expand(exponent) == 0:
+        return coefficient
+    if context.sign_is(sp.expand(exponent), "<"):
+        return sp.S.Zero
+    raise NoNormalForm
+
+
+def _leading(expr: sp.Expr, t: sp.Symbol, context: Context) -> tuple[sp.Expr, sp.Expr]:
+    """(c, e) with expr = c t^e + o(t^e) as t → ∞. The coefficient c may be zero; e is real."""
     if not expr.has(t):
         return expr, sp.S.Zero
     if expr == t:
         return sp.S.One, sp.S.One
-    if expr.is_Mul or expr.is_Add:
-        terms = expr.args if expr.is_Mul else sp.Add.make_args(sp.expand_mul(expr))
-        parts = [_leading(term, t, context) for term in terms]
-        if expr.is_Mul:
-            return sp.Mul(*(c for c, _ in parts)), sp.Add(*(e for _, e in parts))
-        top = max(e for _, e in parts)
-        return sp.Add(*(c for c, e in parts if e == top)), top
-    if expr.is_Pow and expr.exp.is_Rational:
+    if expr.is_Mul:
+        factors = _without_gamma_ratios(expr.args, t, context)
+        parts = [_leading(factor, t, context) for factor in factors]
+        return sp.Mul(*(c for c, _ in parts)), sp.Add(*(e for _, e in parts))
+    if expr.is_Add:
+        parts = [_leading(term, t, context) for term in sp.Add.make_args(sp.expand_mul(expr))]
+        for _, top in parts:
+            if all(e == top or context.sign_is(top - e, ">") for _, e in parts):
+                return sp.Add(*(c for c, e in parts if e == top)), top
+    if expr.is_Pow and not expr.exp.has(t) and context.real(expr.exp):
         coefficient, exponent = _leading(expr.base, t, context)
         whole = expr.exp.is_Integer
         if (whole and expr.exp > 0) or context.sign_is(coefficient, "!=" if whole else ">"):
             return coefficient**expr.exp, exponent * expr.exp
     raise NoNormalForm
+
+
+def _without_gamma_ratios(
+    factors: tuple[sp.Expr, ...], t: sp.Symbol, context: Context
+) -> list[sp.Expr]:
+    """Use ∏ Γ(at + b)^p ~ (at)^(Σ bp) where Σ p = 0 (DLMF 5.11.12)."""
+    others = []
+    slopes: dict[sp.Expr, list[tuple[sp.Expr, sp.Expr]]] = {}
+    for factor in factors:
+        base, power = factor.as_base_exp()
+        if isinstance(base, sp.gamma) and base.has(t):
+            b, rest = sp.expand_mul(base.args[0]).as_independent(t, as_Add=True)
+            slopes.setdefault(sp.expand_mul(rest / t), []).append((b, power))
+        else:
+            others.append(factor)
+    for a, pairs in slopes.items():
+        real = all(context.real(part) and not part.has(t) for pair in pairs for part in pair)
+        if a.has(t) or not (real and sum(p for _, p in pairs) == 0 and context.sign_is(a, ">")):
+            raise NoNormalForm
+        exponent = sp.expand(sum(b * p for b, p in pairs))
+        others += [a**exponent, t**exponent]
+        context.note("Use the asymptotic form of a ratio of gamma functions.")
+    return others

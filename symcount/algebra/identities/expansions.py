@@ -15,7 +15,7 @@ def closed_forms(expr: sp.Expr, context: Context) -> sp.Expr:
     """Replace each function that declares a closed form for its arguments."""
 
     def rule(node: sp.Basic) -> sp.Basic:
-        value = node.rewrite("closed") if node.is_Function else node
+        value = node.rewrite("closed") if _is_ours(node) else node
         if value != node:
             context.note("Use the closed form.", node, value)
         return value
@@ -27,7 +27,7 @@ def as_series(expr: sp.Expr, context: Context) -> sp.Expr:
     """Replace each function by its series, where that is shown to converge."""
 
     def rule(node: sp.Basic) -> sp.Basic:
-        series = _series(node, context) if node.is_Function else node
+        series = _series(node, context)
         if series == node or series.has(node):
             return node
         context.note("Expand in series.", node, series)
@@ -36,7 +36,7 @@ def as_series(expr: sp.Expr, context: Context) -> sp.Expr:
     return transform(resolve(expr, context), rule)
 
 
-def _series(node: sp.Function, context: Context) -> sp.Expr:
+def _series(node: sp.Basic, context: Context) -> sp.Expr:
     k = sp.Dummy("k", integer=True, nonnegative=True)
     if isinstance(node, sp.hyper):
         return _hypergeometric(node, k, context)
@@ -48,9 +48,12 @@ def _series(node: sp.Function, context: Context) -> sp.Expr:
         if not (m.is_Integer and m >= 1):
             return node
         return (-1) ** (m + 1) * sp.factorial(m) * sp.Sum((z + k) ** (-m - 1), (k, 0, sp.oo))
-    if not str(node.func.__module__).startswith("symcount"):
-        return node
-    return resolve(node.rewrite(sp.Sum, deep=False), context)
+    return resolve(node.rewrite(sp.Sum, deep=False), context) if _is_ours(node) else node
+
+
+def _is_ours(node: sp.Basic) -> bool:
+    """Only symcount's own rewritings are trusted to carry their conditions."""
+    return str(node.func.__module__).startswith("symcount.")
 
 
 def _bessel(sign: int) -> Callable[..., tuple[sp.Expr, sp.Expr]]:

@@ -1,0 +1,67 @@
+"""The paper's symbols, and shorthand for writing its claims."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import sympy as sp
+
+from symcount.algebra.identities import gamma_normal_form
+from symcount.ledger.claim import Claim
+
+alpha, beta, gamma, delta, mu, lam = sp.symbols("alpha beta gamma delta mu lam", positive=True)
+nu, y = sp.symbols("nu y", nonnegative=True)
+t, u, z = sp.symbols("t u z", real=True)
+j, k, m, n, r, x = sp.symbols("j k m n r x", integer=True, nonnegative=True)
+G = sp.gamma
+HALF = sp.S.Half
+
+# Unevaluated, so that it is the prover that decides them and not SymPy.
+equal, less, at_most, greater, at_least = (
+    partial(relation, evaluate=False) for relation in (sp.Eq, sp.Lt, sp.Le, sp.Gt, sp.Ge)
+)
+
+
+def series(term: sp.Expr, start: Any = 0) -> sp.Expr:
+    """The sum of `term` over k ≥ `start`."""
+    return sp.Sum(term, (k, start, sp.oo))
+
+
+def changes_sign(f: Callable[[sp.Expr], sp.Expr], positive: str, negative: str) -> list[Any]:
+    """That `f` is positive at one decimal and negative at the other."""
+    return [greater(f(sp.Rational(positive)), 0), less(f(sp.Rational(negative)), 0)]
+
+
+def entry(
+    name: str, place: str, summary: str, statement: Any, *assuming: Any, **rest: Any
+) -> Claim:
+    """A claim, with its words first."""
+    return Claim(name, statement, assuming, place=place, summary=summary, **rest)
+
+
+checked = partial(entry, status="checked")
+refuted = partial(entry, status="refuted")
+
+
+def ratio_limit(ratio: sp.Expr, index: sp.Symbol) -> sp.Expr:
+    """The limit of a ratio of terms that is a rational function of the index in disguise."""
+    return sp.limit(
+        sp.cancel(sp.powsimp(sp.expand_power_base(gamma_normal_form(ratio)))), index, sp.oo
+    )
+
+
+def dispersions(name: str, place: str, law: Any, over: Any, under: Any) -> list[Claim]:
+    """The two claims that one condition gives overdispersion and another underdispersion."""
+    return [
+        entry(
+            f"{name}.{kind}",
+            place,
+            f"It is {kind}dispersed for {rule}.",
+            law,
+            rule,
+            dispersion=kind,
+        )
+        for kind, rule in (("over", over), ("under", under))
+    ]

@@ -1,0 +1,180 @@
+"""Section 2.2: gfPd(α, α, 1, μ)."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+from sympy import Integral, Limit, exp, factorial, oo
+
+from symcount.families import GeneralizedFractionalPoisson, TiltedFractionalPoisson
+from symcount.ledger.paper.notation import (
+    HALF,
+    G,
+    alpha,
+    at_least,
+    checked,
+    entry,
+    equal,
+    k,
+    less,
+    mu,
+    n,
+    refuted,
+    series,
+    u,
+    x,
+    y,
+)
+from symcount.ledger.paper.skewness_limits import limit_claims
+from symcount.special import m_wright, prabhakar
+
+
+def _law() -> TiltedFractionalPoisson:
+    return TiltedFractionalPoisson(alpha, mu)
+
+
+def _pmf() -> sp.Expr:
+    return G(alpha) * mu**x * prabhakar(alpha, alpha * (x + 1), x + 1, -mu)
+
+
+def _stable_mean(f: sp.Expr) -> sp.Expr:
+    """The mean of f(y) at y = S^(−α), whose density is M_α."""
+    return Integral(f * m_wright(alpha, y), (y, 0, oo))
+
+
+def _proposition() -> list[Any]:
+    sign = (-mu) ** k / factorial(k)
+    first = series(sign * G(1 + k + x + 1) / G(1 + alpha * k + alpha * (x + 1))) / factorial(x)
+    second = series(sign * G(k + x + 1) / (alpha * factorial(x) * G(alpha * k + alpha * (x + 1))))
+    return [equal(first, second), equal(G(alpha + 1) * mu**x * second, _pmf())]
+
+
+def _skewness(g: Any, inverse_mu: Any, a: sp.Expr = alpha) -> tuple[sp.Expr, sp.Expr]:
+    """The numerator, and the base of the denominator. The paper has 1 for g; it is Γ(α)."""
+    g2, g3, g4 = G(2 * a), G(3 * a), G(4 * a)
+    top = 6 / g4 + 6 * inverse_mu / g3 + inverse_mu**2 / g2
+    top += -6 * g / (g2 * g3) + 2 * g**2 / g2**3 - 3 * g * inverse_mu / g2**2
+    return G(a) * top, g * (inverse_mu / g2 + 2 / g3 - g / g2**2)
+
+
+def _quotient(g: Any, inverse_mu: Any) -> sp.Expr:
+    top, bottom = _skewness(g, inverse_mu)
+    return top / bottom ** (3 * HALF)
+
+
+def _top(a: sp.Expr) -> sp.Expr:
+    return _skewness(G(a), 0, a)[0]
+
+
+def _bottom(a: sp.Expr) -> sp.Expr:
+    return _skewness(G(a), 0, a)[1]
+
+
+CLAIMS = [
+    entry(
+        "tilted.pmf",
+        "§2.2",
+        "The pmf is Γ(α) μ^x E^(x+1)_(α,α(x+1))(−μ).",
+        lambda: [
+            equal(law.pmf(x), _pmf())
+            for law in (_law(), GeneralizedFractionalPoisson(alpha, alpha, 1, mu))
+        ],
+        alpha <= 1,
+    ),
+    entry(
+        "tilted.proposition",
+        "Proposition 2.1",
+        "With E S^(−αn) = n! / Γ(1 + αn), the mean over S sums term by term to the pmf.",
+        _proposition,
+        alpha <= 1,
+    ),
+    checked(
+        "tilted.stable-moments",
+        "Proposition 2.1",
+        "E S^(−αn) = n! / Γ(1 + αn).",
+        lambda: equal(_stable_mean(y**n), factorial(n) / G(1 + alpha * n)),
+        alpha < 1,
+        at={alpha: "1/2", n: 3},
+    ),
+    checked(
+        "tilted.integral",
+        "Proposition 2.1",
+        "The pmf is Γ(α + 1) μ^x / x! times the mean of S^(−α(x+1)) exp(−μ S^(−α)).",
+        lambda: equal(
+            _pmf(),
+            G(alpha + 1) * mu**x / factorial(x) * _stable_mean(y ** (x + 1) * exp(-mu * y)),
+        ),
+        alpha < 1,
+        at={alpha: "2/5", mu: 6, x: 2},
+    ),
+    entry(
+        "tilted.factorial-moments",
+        "Remark 2.3 (factfPd2)",
+        "a_k = Γ(α) μ^k k! / Γ(α + αk), and the pgf is Γ(α) E_(α,α)(μ(u − 1)).",
+        lambda: [
+            equal(
+                _law().factorial_moment(n), G(alpha) * mu**n * factorial(n) / G(alpha + alpha * n)
+            ),
+            equal(_law().pgf(u), G(alpha) * prabhakar(alpha, alpha, 1, mu * (u - 1))),
+        ],
+        alpha <= 1,
+    ),
+    refuted(
+        "tilted.skewness.printed",
+        "§2.2",
+        "The skewness of gfPd(α, α, 1, μ) holds Γ(α) once, as a factor of the numerator.",
+        lambda: equal(_law().skewness(), _quotient(1, 1 / mu)),
+        alpha <= 1,
+        at={alpha: "1/2", mu: 2},
+    ),
+    entry(
+        "tilted.skewness.corrected",
+        "§2.2",
+        "Each of Γ(2α), Γ(3α) and Γ(4α) is divided by Γ(α), wherever it stands, in place of "
+        "that one factor.",
+        lambda: equal(_law().skewness(), _quotient(G(alpha), 1 / mu)),
+        alpha <= 1,
+    ),
+    refuted(
+        "tilted.skewness-limit.printed",
+        "§2.2 (skew2)",
+        "The limit of that skewness as μ → ∞ holds Γ(α) once too.",
+        lambda: equal(_quotient(G(alpha), 0), _quotient(1, 0)),
+        alpha < 1,
+        at={alpha: "1/2"},
+    ),
+    entry(
+        "tilted.skewness-limit.corrected",
+        "§2.2 (skew2)",
+        "It needs the same powers of Γ(α).",
+        lambda: equal(Limit(_quotient(G(alpha), 1 / mu), mu, oo), _quotient(G(alpha), 0)),
+        alpha < 1,
+    ),
+    *limit_claims("tilted", "§2.2 (skew2)", _top, _bottom, "0.7297283978066694750025839767"),
+    refuted(
+        "tilted.limit-sign.printed",
+        "§2.2, after (skew2)",
+        "The limit of the skewness is non-negative.",
+        lambda: at_least(_quotient(G(alpha), 0), 0),
+        alpha < 1,
+        at={alpha: "0.8"},
+    ),
+    entry(
+        "tilted.limit-sign.corrected",
+        "§2.2, after (skew2)",
+        "It is negative beyond its zero. This entry covers 0.73 ≤ α ≤ 0.99, by the sign of the "
+        "numerator.",
+        lambda: less(_top(alpha), 0),
+        alpha >= sp.Rational("0.73"),
+        alpha <= sp.Rational("0.99"),
+    ),
+    checked(
+        "tilted.limit-decreasing",
+        "§2.2, after (skew2)",
+        "The limit decreases with α.",
+        lambda: less(_quotient(G(alpha), 0).diff(alpha), 0),
+        alpha < 1,
+        at=[{alpha: sp.Rational(i, 10)} for i in (1, 3, 5, 7, 9)],
+    ),
+]
