@@ -18,6 +18,8 @@ from benchmarks.harness import Row, Seconds
 POINTS = 500
 DIGITS = 50
 LARGEST_COUNT = 10**15
+# Beyond exp(±exp(5000)) a value is near the stated limit on size: its exponent has 2,000 digits.
+LARGEST_LOG_LOG = 5000
 QUANTITIES = ("pmf", "logpmf", "cdf", "sf")
 
 
@@ -46,8 +48,10 @@ class Draw(random.Random):
         return Fraction(f"{math.exp(self.uniform(math.log(low), math.log(high))):.3e}")
 
     def order(self):
-        """A number in (0, 1], as often near either end as in between."""
-        return self.choice([self.scale(1e-6, 1), self.scale(0.1, 1), 1 - self.scale(1e-9, 0.9)])
+        """A number in (0, 1), as often near either end as in between."""
+        return self.choice(
+            [self.scale(1e-6, 0.9), self.scale(0.1, 0.99), 1 - self.scale(1e-9, 0.9)]
+        )
 
     def quantity(self, name, parameters, centre, spread):
         """A probability at any count, or within the bulk, or within a factor of 10 of it."""
@@ -59,14 +63,17 @@ class Draw(random.Random):
         x = min(max(int(self.choice(counts)), 0), LARGEST_COUNT)
         return Point(name, parameters, self.choice(QUANTITIES), x)
 
-    def argument(self):
-        """A real or complex number of modulus up to 1e6."""
+    def argument(self, order, sector):
+        """Any z up to 1e6, for a function like exp(z^(1/order)) in |arg z| ≤ sector."""
         import sympy
 
-        size = self.scale(1e-3, 1e6)
-        z = cmath.rect(size, self.uniform(-math.pi, math.pi))
+        angle = self.choice([0, math.pi, self.uniform(-math.pi, math.pi)])
+        largest = math.log(1e6)
+        if abs(angle) <= sector:
+            largest = min(largest, order * LARGEST_LOG_LOG)
+        z = cmath.rect(math.exp(self.uniform(math.log(1e-3), largest)), angle)
         real, imag = (sympy.Rational(f"{part:.3e}") for part in (z.real, z.imag))
-        return self.choice([size, -size, real + sympy.I * imag])
+        return real if angle in (0, math.pi) else real + sympy.I * imag
 
     def fractional(self):
         alpha, mu = self.order(), self.scale(1e-12, 1e12)
@@ -92,20 +99,23 @@ class Draw(random.Random):
                 ("GammaWeightedPoisson", (alpha, beta, gamma, nu), (alpha, beta, gamma, nu)),
             ]
         )
-        lam = (alpha * peak + beta) ** float(alpha * nu) * (peak + 1) / (peak + gamma)
+        lam = (alpha * peak + beta) ** float(alpha * nu) * min((peak + 1) / (peak + gamma), 1)
         spread = math.sqrt((alpha * peak + beta) / (alpha**2 * nu))
         return self.quantity(name, (Fraction(f"{lam:.17e}"), *parameters), peak, spread)
 
     def special(self):
         alpha = self.choice([self.order(), self.scale(1, 10)])
         beta, gamma = self.choice([1, self.scale(1e-2, 1e2)]), self.scale(1e-2, 1e2)
-        xi = self.choice([-self.order() * Fraction(9999, 10000), self.scale(1e-3, 10)])
+        xi = self.choice([-self.order(), self.scale(1e-3, 10)])
+        z, order = self.argument(alpha, alpha * math.pi / 2), self.order()
         return self.choice(
             [
-                Point("mittag_leffler", (alpha, beta, self.argument())),
-                Point("prabhakar", (alpha, beta, gamma, self.argument())),
-                Point("wright", (xi, beta, self.argument())),
-                Point("m_wright", (1 - self.scale(1e-3, 0.999), self.scale(1e-3, 1e3))),
+                Point("mittag_leffler", (alpha, beta, z)),
+                Point("prabhakar", (alpha, beta, gamma, z)),
+                Point("wright", (xi, beta, self.argument(1 + xi, math.pi))),
+                Point(
+                    "m_wright", (order, abs(self.argument(1 - order, math.pi).as_real_imag()[0]))
+                ),
             ]
         )
 

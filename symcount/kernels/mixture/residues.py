@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import count, islice
 from operator import attrgetter, mul, truediv
+from typing import NamedTuple
 
 from flint import arb, fmpq
 
@@ -21,6 +22,15 @@ from symcount.kernels.mixture.integrand import Integrand, Parameters
 from symcount.kernels.mixture.work import LN2, round_bits, term_seconds
 
 LEFT, RIGHT = -1, 1
+HOPELESS_BITS = 1e9
+
+
+class Stage(NamedTuple):
+    """A run of terms at one precision."""
+
+    first: int
+    stop: int
+    bits: int
 
 
 @dataclass(frozen=True)
@@ -29,16 +39,12 @@ class Series:
 
     parameters: Parameters
     side: int
-    stages: list[tuple[int, int, int]]  # the first term, the stop, and their precision
+    stages: list[Stage]
     log_error: arb
 
     @property
-    def terms(self) -> int:
-        return self.stages[-1][1]
-
-    @property
     def bits(self) -> int:
-        return self.stages[0][2]
+        return self.stages[0].bits
 
     @cached_property
     def seconds(self) -> float:
@@ -52,7 +58,7 @@ class Series:
 
     def run(self) -> arb:
         with working_precision(self.bits):
-            terms, total = residues(self.parameters, self.side, self.terms), arb(0)
+            terms, total = residues(self.parameters, self.side, self.stages[-1].stop), arb(0)
             for first, stop, bits in self.stages:
                 with working_precision(bits):
                     part = sum(islice(terms, stop - first))
@@ -107,18 +113,27 @@ class SeriesSearch:
 
 def _lengthen(f: Integrand, side: int, log_tolerance: arb, least_bits: int) -> Iterator[Series]:
     """Ever longer series. The bound on the remainder also measures the terms, and so their bits."""
-    stages: list[tuple[int, int, int]] = []
-    first, stop, previous = 0, 1, round_bits(f.bits + least_bits)
+    stages: list[Stage] = []
+    first, stop, previous = 0, 1, float(least_bits)
     while True:
         log_error = f.ray_bound(f.n + (stop - 0.5) if side == RIGHT else arb(0.5 - stop))
         excess = float(log_error - log_tolerance) / LN2
-        # The 3% allows for a peak between two trials. NaN counts as too much.
-        needed = round_bits(f.bits + int(1.03 * max(excess, 0) if excess < 1e9 else 1e9))
-        bits, start = max(needed, previous), first
-        # Terms come by recurrence, so precision may only fall; that pays at high precision only.
-        while stages and (stages[-1][2] <= bits or stages[-1][2] <= MAX_SHARED_BITS):
-            start, _, earlier = stages.pop()
-            bits = max(bits, earlier)
-        stages.append((start, stop, bits))
-        yield Series(f.parameters, side, stages.copy(), log_error)
-        first, stop, previous = stop, stop + 3 + stop // (3 if bits < 10_000 else 8), needed
+        excess = max(excess, 0) if excess < HOPELESS_BITS else HOPELESS_BITS  # NaN too
+        # The terms may peak between two trials, by up to an eighth of their rise.
+        highest = max(excess, previous)
+        bits = round_bits(f.bits + int(highest + max(highest - least_bits, 0) / 8))
+        stages = _extended(stages, first, stop, bits)
+        yield Series(f.parameters, side, stages, log_error)
+        step = stop if bits <= MAX_SHARED_BITS else stop // 6
+        if excess < previous:  # stop about where this rate of fall meets the tolerance
+            step = min(step, int((stop - first) * excess / (previous - excess)))
+        first, stop, previous = stop, stop + step + 2, excess
+
+
+def _extended(stages: list[Stage], first: int, stop: int, bits: int) -> list[Stage]:
+    """Terms come by recurrence, so precision may only fall. That pays at high precision only."""
+    stages = stages.copy()
+    while stages and stages[-1].bits <= max(bits, MAX_SHARED_BITS):
+        last = stages.pop()
+        first, bits = last.first, max(bits, last.bits)
+    return [*stages, Stage(first, stop, bits)]
