@@ -60,7 +60,7 @@ class Assumptions:
     """
 
     def __init__(self, assuming: object, symbols: Iterable[sympy.Symbol]) -> None:
-        self.conditions = [as_condition(part, "assuming") for part in _listed(assuming)]
+        self.conditions = [as_condition(part, "assuming") for part in listed(assuming)]
         mentioned = set(symbols).union(*(condition.free_symbols for condition in self.conditions))
         self.stand_ins = {s: sympy.Dummy(s.name, real=True) for s in ordered(mentioned)}
         _check_symbols(list(self.stand_ins))
@@ -151,7 +151,8 @@ def _relation(relation: sympy.Rel, name: str) -> sympy.Basic:
     return relation.func(left, right, evaluate=False)
 
 
-def _listed(assuming: object) -> list[object]:
+def listed(assuming: object) -> list[object]:
+    """One condition or several, as a list."""
     if isinstance(assuming, (set, frozenset)):
         return sorted(assuming, key=str)
     many = isinstance(assuming, Iterable) and not isinstance(assuming, (str, dict))

@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 import sympy
 
+from symcount.algebra.held import substitute
 from symcount.proof import lemmas
 from symcount.proof.algebraic import beyond_limit
 from symcount.proof.goal import Goal, Proof, first, together
@@ -28,9 +29,9 @@ def by_bounds(goal: Goal) -> Iterator[Proof | None]:
             yield goal.citing(lemma.name, apart or (), beyond_limit(goal, atom, limit))
 
 
-def by_monotone_function(goal: Goal) -> Iterator[Proof | None]:
-    """Bound f(u) by f(v), where v is another argument of f in the goal, or a bound on u."""
-    for lemma in lemmas.MONOTONE:
+def by_comparison(goal: Goal) -> Iterator[Proof | None]:
+    """Bound f(u) through f(v), where v is another argument of f in the goal, or a bound on u."""
+    for lemma in lemmas.COMPARISONS:
         calls = _calls(goal, lemma.function)
         for atom, u in calls.items():
             for v in _comparable(goal, u, [other for other in calls.values() if other != u]):
@@ -42,22 +43,19 @@ def _comparable(goal: Goal, u: sympy.Expr, others: list[sympy.Expr]) -> Iterator
     if not others and len(u.free_symbols) == 1:
         (symbol,) = u.free_symbols
         ends = (end for end in goal.region.hull(symbol) if end is not None and abs(end) < 100)
-        yield from (u.xreplace({symbol: to_rational(end)}) for end in ends if end.q < 10**6)
+        yield from (substitute(u, {symbol: to_rational(end)}) for end in ends if end.q < 10**6)
 
 
 def _compare(
-    goal: Goal, lemma: lemmas.Monotone, atom: sympy.Expr, u: sympy.Expr, v: sympy.Expr
+    goal: Goal, lemma: lemmas.Comparison, atom: sympy.Expr, u: sympy.Expr, v: sympy.Expr
 ) -> Proof | None:
-    if not v.is_finite and v.is_number:
-        return None
-    # If f(v) is outside f's domain it is not defined, and the goals that hold it fail.
-    inside = () if atom.func in lemmas.ENTIRE else goal.show(v, True)
+    inside = goal.defined(v) if atom.func in lemmas.ENTIRE else goal.show(v, True)
     for order in (1, -1):
         gap = expanded(order * (u - v))
         for strict in (True, False) if goal.strict else (False,):
             if inside is not None and (ordering := goal.show(gap, strict)) is not None:
-                value = (v / u) ** lemma.power * lemma.function(v)
-                rest = beyond_limit(goal, atom, Limit(order * lemma.direction, value, strict))
+                side = lemma.side if lemma.tangent else order * lemma.side
+                rest = beyond_limit(goal, atom, Limit(side, lemma.bound(u, v), strict))
                 return goal.citing(lemma.name, inside, ordering, rest)
     return None
 

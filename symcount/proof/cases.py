@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import sympy
 
@@ -40,13 +40,25 @@ def split(goal: Goal, pivot: sympy.Expr) -> Proof | None:
         yield goal.defined(pivot)
         if three_ways:
             region, values = goal.region.where_zero(pivot)
-            heading = sympy.Eq(*Constraint(pivot, False).formula().args, evaluate=False)
+            heading = sympy.Eq(*Constraint(pivot, False).sides(), evaluate=False)
             yield _case(heading, region, goal.show(substitute(goal.expr, values), goal.strict, region))
         for side in (Constraint(sign * pivot, three_ways) for sign in (1, -1)):
             region = goal.region.where(*side)
             yield _case(side.formula(), region, goal.show(goal.expr, goal.strict, region))
 
     return goal.because("In every case", together(parts()))
+
+
+def by_symmetry(goal: Goal) -> Iterator[Proof | None]:
+    """Symbols that can be exchanged freely may be taken in order."""
+    symbols = ordered(goal.expr.free_symbols)
+    for lead in symbols:
+        alike = [lead, *(s for s in symbols[symbols.index(lead) + 1 :] if _is_symmetric(goal, lead, s))]
+        order = [Constraint(a - b, False) for a, b in pairwise(alike)]
+        if order and (region := goal.region.where_all(order)) != goal.region:
+            heading = Note("Case", sympy.Tuple(*(constraint.formula() for constraint in order)))
+            yield goal.because("By symmetry", (heading,), goal.show(goal.expr, goal.strict, region, cost=0))
+            return
 
 
 def by_tail(goal: Goal) -> Iterator[Proof | None]:
@@ -91,7 +103,6 @@ def _pivots(goal: Goal) -> Iterator[sympy.Expr]:
         on_face = substitute(goal.expr, {symbol: value})
         if not face.is_empty() and observed_signs(on_face, face) <= {0}:
             yield symbol - value
-    yield from (a - b for a, b in combinations(symbols, 2) if _swap(goal.expr, a, b) == expanded(goal.expr))
     if not _is_polynomial(goal.expr):
         for symbol in (s for s in symbols if is_analytic(goal.expr, s)):
             yield from (f for f, _ in factored(goal.expr.diff(symbol)).factors if _is_polynomial(f))
@@ -99,8 +110,13 @@ def _pivots(goal: Goal) -> Iterator[sympy.Expr]:
     yield from symbols
 
 
-def _swap(expr: sympy.Expr, a: sympy.Symbol, b: sympy.Symbol) -> sympy.Expr:
-    return expanded(expr.xreplace({a: b, b: a}))
+def _is_symmetric(goal: Goal, a: sympy.Symbol, b: sympy.Symbol) -> bool:
+    swap, region = {a: b, b: a}, goal.region
+    return (
+        (a in region.integers) == (b in region.integers)
+        and {Constraint(c.expr.xreplace(swap), c.strict) for c in region.constraints} == set(region.constraints)
+        and expanded(goal.expr.xreplace(swap) - goal.expr) == 0
+    )
 
 
 def _is_polynomial(expr: sympy.Expr) -> bool:

@@ -14,6 +14,7 @@ from symcount.proof.assumptions import Assumptions, Case
 from symcount.proof.probes import (
     QUICK_BITS,
     Sample,
+    constant_sign,
     excludes_zero,
     is_undefined,
     refinements,
@@ -62,18 +63,11 @@ class Claim:
         ordering = self.relation in (">", ">=")
         if any(side is None or (ordering and not ball(side).imag.is_zero()) for side in sides):
             return None
-        value = value_at(self.gap, {})
-        if value is None:
-            return None
-        sign = sign_of(value)
-        if sign is None and not excludes_zero(value):
-            if ball(value).is_finite() and show_zero(self.gap) is not None:
-                return 0 in self.allowed_signs
-            *_, value = refinements(self.gap, {}, bits_to_resolve(self.gap))
-            sign = sign_of(value)
-        if sign is None:
-            return self.relation == "!=" if not ordering and value is not None and excludes_zero(value) else None
-        return sign in self.allowed_signs
+        if (sign := exact_sign(self.gap)) is not None:
+            return sign in self.allowed_signs
+        *_, value = refinements(self.gap, {}, bits_to_resolve(self.gap))
+        differ_as_complex_numbers = not ordering and value is not None and excludes_zero(value)
+        return self.relation == "!=" if differ_as_complex_numbers else None
 
     def describe(self) -> str:
         """How the two sides of a claim without symbols compare, for a reader."""
@@ -83,6 +77,16 @@ class Claim:
         with working_precision(QUICK_BITS):
             size = abs(ball(value)).mid().str(3, radius=False)
         return f"the sides differ, by enclosure, by about {size}"
+
+
+def exact_sign(number: sympy.Expr) -> int | None:
+    """The sign of a real constant: by enclosure, or 0 by algebra. None if neither can tell."""
+    value = value_at(number, {})
+    if value is None or excludes_zero(value) or sign_of(value) == 0:
+        return sign_of(value)
+    if ball(value).is_finite() and show_zero(number) is not None:
+        return 0
+    return constant_sign(number)
 
 
 def admitted_point(assumptions: Assumptions, case: Case, sample: Sample) -> Point | None:

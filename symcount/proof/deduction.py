@@ -11,7 +11,7 @@ from symcount.algebra.identities import show_zero
 from symcount.proof.assumptions import Assumptions, Case, renamed
 from symcount.proof.claims import Claim
 from symcount.proof.goal import Goal, Note, Proof, observed_signs, together
-from symcount.proof.normal import branch_points, without_branches
+from symcount.proof.normal import branch_points
 from symcount.proof.probes import ordered
 from symcount.proof.region import Region
 from symcount.proof.rules import new_search
@@ -22,25 +22,31 @@ _MOST_SPLITS = 4
 
 
 def deduce(claim: Claim, case: Case, effort: int) -> Proof | None:
-    """A proof of `claim`, which is in stand-ins, by a search of at most `effort` goals."""
-    if claim.relation == "==":
-        return by_parts(case, lambda part: _equation(claim.at(dict(part.values)), part.region), [], 1)
-    search = new_search(effort)
+    """A proof of `claim`, which is in stand-ins, by searches of at most `effort` goals."""
+    pivots = [p for piece in ordered(claim.gap.atoms(sympy.Piecewise)) for p in branch_points(piece)]
 
     def attempt(part: Case) -> Proof | None:
-        local = claim.at(dict(part.values))
-        if local.relation == ">=" and observed_signs(local.gap, part.region) <= {0}:
-            sides = search.deepen(lambda goal: _sides_defined(goal, local), part.region)
-            if sides is not None and (equal := _identity(local.gap, part.region)) is not None:
-                return sides + equal
-        return search.deepen(lambda goal: _inequality(goal, local), part.region)
+        return deduce_whole(claim.at(dict(part.values)), part, effort)
 
-    pivots = [p for piece in ordered(claim.gap.atoms(sympy.Piecewise)) for p in branch_points(piece)]
-    return by_parts(case, attempt, pivots, _MOST_SPLITS)
+    # The rules split a region themselves, but only one on which they can see that all is defined.
+    seen_whole = new_search(_SIDE_EFFORT).deepen(lambda goal: _sides_defined(goal, claim), case.region)
+    return attempt(case) if seen_whole is not None else by_parts(case, attempt, pivots)
+
+
+def deduce_whole(claim: Claim, case: Case, effort: int) -> Proof | None:
+    """A proof of `claim` that treats the case as one piece."""
+    if claim.relation == "==":
+        return _equation(claim, case.region)
+    search = new_search(effort)
+    if claim.relation == ">=" and observed_signs(claim.gap, case.region) <= {0}:
+        sides = search.deepen(lambda goal: _sides_defined(goal, claim), case.region)
+        if sides is not None and (equal := _identity(claim.gap, case.region)) is not None:
+            return sides + equal
+    return search.deepen(lambda goal: _inequality(goal, claim), case.region)
 
 
 def by_parts(
-    case: Case, attempt: Callable[[Case], Proof | None], pivots: list[sympy.Expr], splits: int
+    case: Case, attempt: Callable[[Case], Proof | None], pivots: list[sympy.Expr], splits: int = _MOST_SPLITS
 ) -> Proof | None:
     """`attempt` on the case; or on each side of a pivot, or on its inside and its edge apart."""
     if (proof := attempt(case)) is not None or splits == 0:

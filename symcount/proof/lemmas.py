@@ -36,13 +36,14 @@ class Bound(NamedTuple):
     touches: Function = lambda u: sympy.S.One
 
 
-class Monotone(NamedTuple):
-    """direction·u^power·f(u) is strictly increasing."""
+class Comparison(NamedTuple):
+    """side·(f(u) − bound(u, v)) > 0 for u > v. For u < v the sign is reversed, unless `tangent`."""
 
     name: str
     function: Function
-    direction: int
-    power: int = 0
+    side: int
+    bound: Callable[[sympy.Expr, sympy.Expr], sympy.Expr]
+    tangent: bool = False
 
 
 class Convex(NamedTuple):
@@ -57,6 +58,7 @@ ENTIRE = (sympy.exp, sympy.sin, sympy.cos, sympy.atan, sympy.erf, sympy.erfc, sy
 ENTIRE += (sympy.sinh, sympy.cosh)
 ABOVE, BELOW = 1, -1
 _ZERO, _ONE = sympy.S.Zero, sympy.S.One
+_PLACEHOLDER = sympy.Dummy("u")
 
 
 def _stirling(u: sympy.Expr) -> sympy.Expr:
@@ -96,7 +98,7 @@ BOUNDS = (
     Bound("bounds on trigamma", trigamma, BELOW, _trigamma_series(1)),
     Bound("bounds on trigamma", trigamma, ABOVE, _trigamma_series(2)),
     Bound("bounds on tetragamma", tetragamma, BELOW, lambda u: -1 / u**2 - 1 / u**3),
-    Bound("bounds on tetragamma", tetragamma, ABOVE, lambda u: -1 / u**2 - 2 / u**3),
+    Bound("bounds on tetragamma", tetragamma, ABOVE, lambda u: -1 / u**2 - 1 / u**3 - 1 / (2 * u**4)),
     Bound("Stirling's bounds", sympy.loggamma, ABOVE, _stirling),
     Bound("Stirling's bounds", sympy.loggamma, BELOW, lambda u: _stirling(u) + 1 / (12 * u)),
     Bound("bounded functions", sympy.sin, BELOW, lambda u: _ONE, sympy.cos),
@@ -109,21 +111,32 @@ BOUNDS = (
     Bound("bounded functions", sympy.erf, ABOVE, lambda u: -_ONE),
 )
 
-MONOTONE = (
-    Monotone("log increases", sympy.log, 1),
-    Monotone("exp increases", sympy.exp, 1),
-    Monotone("digamma increases", digamma, 1),
-    Monotone("trigamma decreases", trigamma, -1),
-    Monotone("tetragamma increases", tetragamma, 1),
-    Monotone("u trigamma(u) decreases", trigamma, -1, power=1),
-    Monotone("u squared trigamma(u) increases", trigamma, 1, power=2),
-)
-
 CONVEX = (
     Convex("log-convexity of gamma", sympy.loggamma, 1),
     Convex("concavity of log", sympy.log, -1),
     Convex("concavity of digamma", digamma, -1),
     Convex("convexity of trigamma", trigamma, 1),
+)
+
+
+def _tangent(lemma: Convex) -> Comparison:
+    """A convex function lies above its tangents."""
+    f = lemma.function
+    slope = sympy.Lambda(_PLACEHOLDER, f(_PLACEHOLDER).diff(_PLACEHOLDER))
+    return Comparison(lemma.name, f, lemma.direction, lambda u, v: f(v) + slope(v) * (u - v), True)
+
+
+COMPARISONS = (
+    Comparison("log increases", sympy.log, ABOVE, lambda u, v: sympy.log(v)),
+    Comparison("exp increases", sympy.exp, ABOVE, lambda u, v: sympy.exp(v)),
+    Comparison("digamma increases", digamma, ABOVE, lambda u, v: digamma(v)),
+    Comparison("trigamma decreases", trigamma, BELOW, lambda u, v: trigamma(v)),
+    Comparison("tetragamma increases", tetragamma, ABOVE, lambda u, v: tetragamma(v)),
+    Comparison("scaling of trigamma", trigamma, BELOW, lambda u, v: v / u * trigamma(v)),
+    Comparison("scaling of trigamma", trigamma, ABOVE, lambda u, v: (v / u) ** 2 * trigamma(v)),
+    Comparison("logarithmic mean", sympy.log, ABOVE, lambda u, v: sympy.log(v) + 2 * (u - v) / (u + v)),
+    Comparison("logarithmic mean", sympy.log, BELOW, lambda u, v: sympy.log(v) + (u / v - v / u) / 2),
+    *map(_tangent, CONVEX),
 )
 
 
@@ -134,6 +147,3 @@ def argument_of(function: Function, atom: sympy.Expr) -> sympy.Expr | None:
     pattern = function(_PLACEHOLDER)
     same = atom.func == pattern.func and atom.args[:-1] == pattern.args[:-1]
     return atom.args[-1] if same else None
-
-
-_PLACEHOLDER = sympy.Dummy("u")

@@ -23,7 +23,7 @@ from symcount.proof.verdict import Point, Status, Step, Verdict, point_formula
 
 Result = TypeVar("Result")
 
-_BRIEF_EFFORT, _FULL_EFFORT = 120, 1000
+_BRIEF_EFFORT, _FULL_EFFORT = 40, 1000
 _BRIEF_BOXES, _FULL_BOXES = 400, 20_000
 
 

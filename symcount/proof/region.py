@@ -31,11 +31,14 @@ class Constraint(NamedTuple):
     expr: sympy.Expr
     strict: bool
 
-    def formula(self) -> sympy.Basic:
-        """The inequality, with its negative terms moved to the right."""
+    def sides(self) -> tuple[sympy.Expr, sympy.Expr]:
+        """The two sides, once the negative terms are moved to the right."""
         terms = sympy.Add.make_args(self.expr)
         right = -sympy.Add(*(term for term in terms if term.could_extract_minus_sign()))
-        left = self.expr + right
+        return self.expr + right, right
+
+    def formula(self) -> sympy.Basic:
+        left, right = self.sides()
         if left.is_number and not right.is_number:
             return (sympy.Lt if self.strict else sympy.Le)(right, left, evaluate=False)
         return (sympy.Gt if self.strict else sympy.Ge)(left, right, evaluate=False)

@@ -52,6 +52,10 @@ def as_series(node: sympy.Expr) -> Series | None:
     return Series(form / sums[0] * sums[0].function.xreplace({bound: index}), index, start, stop)
 
 
+def has_series(expr: sympy.Expr) -> bool:
+    return any(as_series(node) for node in expr.atoms(sympy.Function, sympy.Sum))
+
+
 def series_defined(goal: Goal) -> Proof | None:
     """Every term is defined, and the series converges absolutely."""
     series = as_series(goal.expr)

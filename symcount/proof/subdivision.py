@@ -87,7 +87,7 @@ class _Subdivision:
         for used in range(1, most_boxes + 1):
             box = heapq.heappop(pending)[-1]
             with working_precision(96 + 2 * self._fineness(box).bit_length()):
-                if not self._settled(box):
+                if not (self._outside(box) or self._settled(box)):
                     pieces = self._halves(box)
                     if (suspect := self._failing_point(box)) or not pieces:
                         return Outcome(suspect=suspect)
@@ -98,11 +98,12 @@ class _Subdivision:
                 return Outcome((Note(reason, Constraint(self._expr, self._strict).formula()),))
         return Outcome()
 
+    def _outside(self, box: Box) -> bool:
+        return any(constraint.value(_balls(box)) < 0 for constraint in self._constraints)
+
     def _settled(self, box: Box) -> bool:
-        balls = [low if low == high else span_ball((low, high)) for low, high in box]
-        if any(constraint.value(balls) < 0 for constraint in self._constraints):
-            return True
-        if self._suffices(self._range.value(balls)):
+        """Whether the inequality holds on the whole box, inside the region or not."""
+        if self._suffices(self._range.value(_balls(box))):
             return True
         if all(low == high for low, high in box):
             return self._settled_at(box)
@@ -185,6 +186,10 @@ class _Subdivision:
             (fmpq(low.ceil()), fmpq(max(high.floor(), low.ceil()))) if symbol in self._region.integers else (low, high)
             for symbol, (low, high) in zip(self._symbols, box, strict=True)
         )
+
+
+def _balls(box: Box) -> list[fmpq | arb]:
+    return [low if low == high else span_ball((low, high)) for low, high in box]
 
 
 def _is_box_side(constraint: Constraint) -> bool:

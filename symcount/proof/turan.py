@@ -8,7 +8,7 @@ The second has one sign if w is log-convex, and the other if w is log-concave wi
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import permutations
 
 import sympy
@@ -23,19 +23,32 @@ from symcount.proof.series import Series, as_series
 
 TURAN = "Turan's inequality for a log-convex or log-concave weight"
 _TAIL_STARTS = (16, 256, 4096, 2**20)
-_MOST_LEADING_ZEROS = 8
 
 
 @dataclass(frozen=True)
 class Weight:
-    """w(k) for whole 0 ≤ k ≤ `end`, and 0 beyond. `index` is a real symbol with no assumptions."""
+    """w(k) for whole start ≤ k ≤ end, and else 0. `index` is a real symbol with no assumptions."""
 
     expr: sympy.Expr
     index: sympy.Symbol
+    start: int = 0
     end: sympy.Expr = sympy.oo
 
     def at(self, place: sympy.Expr | int) -> sympy.Expr:
         return substitute(self.expr, {self.index: place})
+
+    def unscaled(self) -> Weight:
+        """Without the factors r^k, which for r > 0 do not change the curvature."""
+        factors = (factor.as_base_exp() for factor in sympy.Mul.make_args(self.expr))
+        kept = (b**e for b, e in factors if b.has(self.index) or e != self.index)
+        return replace(self, expr=sympy.Mul(*kept))
+
+    def end_bounds(self) -> tuple[sympy.Expr, sympy.Expr, bool]:
+        """(a, b, strict) with a ≤ end ≤ b, or end < b if strict: z ≤ ⌈z⌉ < z + 1."""
+        offset, rounded = self.end.as_coeff_Add()
+        if isinstance(rounded, sympy.ceiling):
+            return rounded.args[0] + offset, rounded.args[0] + offset + 1, True
+        return self.end, self.end, False
 
     def curvature(self, place: sympy.Expr | int) -> sympy.Expr:
         """The second difference of log w."""
@@ -45,12 +58,11 @@ class Weight:
 
 def turan_sign(goal: Goal, weight: Weight, sign: int, strict: bool) -> Proof | None:
     """A proof that sign·(f·T²f − (Tf)²) > 0, or ≥ 0, on the goal's region."""
-    start = next((k for k in range(_MOST_LEADING_ZEROS) if weight.at(k) != 0), 0)
     # A weight that is cut off at either end is strictly log-concave there.
-    truncated = start > 0 or weight.end != sympy.oo
+    truncated = weight.start > 0 or weight.end != sympy.oo
     if truncated and sign > 0:
         return None
-    shape = _Shape(goal, weight, sign, start)
+    shape = _Shape(goal, weight, sign)
     if truncated:
         proof = together([shape.has_two_points(), shape.throughout(False)])
     else:
@@ -61,13 +73,11 @@ def turan_sign(goal: Goal, weight: Weight, sign: int, strict: bool) -> Proof | N
 
 @dataclass(frozen=True)
 class _Shape:
-    """Proofs that sign·curvature(k) ≥ 0 for every k from `start` on."""
+    """Proofs that sign·curvature(k) ≥ 0 for every k of the support."""
 
     goal: Goal
     weight: Weight
     sign: int
-    start: int
-
     def attempts(self, strict: bool) -> Iterator[Proof | None]:
         yield self.throughout(strict)
         if strict and (somewhere := first(self._at(k, True) for k in range(3))) is not None:
@@ -75,21 +85,21 @@ class _Shape:
 
     def has_two_points(self) -> Proof | None:
         """w is positive at its first two places, even if no curvature has to be checked."""
-        needs = [self.weight.at(self.start), self.weight.at(self.start + 1)]
+        needs = [self.weight.at(self.weight.start), self.weight.at(self.weight.start + 1)]
         if self.weight.end != sympy.oo:
-            needs.append(self.weight.end - self.start)
+            needs.append(self.weight.end_bounds()[0] - self.weight.start)
         return together(self.goal.show(need, True) for need in needs)
 
     def throughout(self, strict: bool) -> Proof | None:
-        whole = self._places(self.start, 2).with_integer(self.weight.index)
+        whole = self._places(self.weight.start, 2).with_integer(self.weight.index)
         curvature = self.sign * self.weight.curvature(self.weight.index)
         if not self.goal.plausible(curvature, strict, whole):
             return None
         return first(self._split_at(cut, strict) for cut in self._cuts())
 
     def _cuts(self) -> Iterator[int]:
-        yield self.start
-        yield self.start + 2
+        yield self.weight.start
+        yield self.weight.start + 2
         if self.weight.end == sympy.oo:
             yield from _TAIL_STARTS
 
@@ -97,12 +107,12 @@ class _Shape:
         """The places before `cut` one by one or by intervals, and the rest by one argument."""
         k = self.weight.index
         tail = first(method(cut, strict) for method in (self._by_ratio, self._by_derivative))
-        if tail is None or cut == self.start:
+        if tail is None or cut == self.weight.start:
             return tail
-        if cut <= self.start + 2:
-            head = together(self._at(place, strict) for place in range(self.start, cut))
+        if cut <= self.weight.start + 2:
+            head = together(self._at(place, strict) for place in range(self.weight.start, cut))
         else:
-            places = self._places(self.start, 2).with_integer(k).where(cut - k, True)
+            places = self._places(self.weight.start, 2).with_integer(k).where(cut - k, True)
             head = self.goal.show(self.sign * self.weight.curvature(k), strict, places)
         headings = (Note("Case", k >= cut),), (Note("Case", k < cut),)
         return together([headings[0], tail, headings[1], head])
@@ -138,9 +148,9 @@ class _Shape:
         return self.goal.show(self.sign * self.weight.curvature(place), strict)
 
     def _places(self, cut: int, margin: int) -> Region:
-        k, end = self.weight.index, self.weight.end
+        k, (_, end, strict) = self.weight.index, self.weight.end_bounds()
         region = self.goal.region.where(k - cut, False)
-        return region if end == sympy.oo else region.where(end - margin - k, False)
+        return region if end == sympy.oo else region.where(end - margin - k, strict)
 
 
 def by_turan(goal: Goal) -> Iterator[Proof | None]:
