@@ -18,6 +18,7 @@ from symcount.numeric.deviance import Array
 from symcount.numeric.summation import log_sum, summation_rule
 
 REACH = 2**62
+UNDERFLOW = -800.0  # exp of this, summed over REACH counts, is still below every normal double
 _NODES = 24
 _MOST_PANELS = 200_000
 _WIDEST_TABULATED = 4096
@@ -194,9 +195,10 @@ class Curve:
             return Polynomial(start, width, top, np.zeros(1))
         # Rounding in the largest logarithm spreads over the panel, so it must not dwarf the
         # smallest. Beyond underflow only the relative error of the logarithm counts.
-        if -bottom > 100 - top * (2 if top > -800 else 32):
+        spread, noise = (2, 2e-15) if top > UNDERFLOW else (32, 2e-14)
+        if -bottom > 100 - top * spread:
             return None
         coefficients = transform @ (values - top)
-        if np.abs(coefficients[-4:]).max() > 1e-13 - 2e-15 * bottom:
+        if np.abs(coefficients[-4:]).max() > 1e-13 - noise * bottom:
             return None
         return Polynomial(start, width, top, coefficients)

@@ -77,7 +77,7 @@ def _fill(values: Array, x: Array, chosen: Array, function: Callable[[Array], Ar
 def _to_double(expr: sp.Expr) -> np.float64:
     if expr in (sp.nan, sp.zoo, sp.oo, -sp.oo):
         return np.float64(math.nan if expr is sp.zoo else expr)
-    return np.float64(evaluate(expr, DOUBLE_DIGITS))
+    return np.float64(evaluate(expr, DOUBLE_DIGITS).real)
 
 
 def _is_double(value: sp.Rational) -> bool:
@@ -175,7 +175,7 @@ class FrozenDistribution:
         return _to_double(self._distribution.moment(order))
 
     def stats(self, moments: str = "mv") -> Any:
-        """Any of the mean (m), variance (v), skewness (s) and excess kurtosis (k), in that order."""
+        """The mean (m), variance (v), skewness (s) or excess kurtosis (k), in that order."""
         if not isinstance(moments, str) or not set(moments) <= set(_STATISTICS):
             raise DomainError(f"moments = {shown(moments)}, but its letters must be among 'mvsk'")
         names = [name for letter, name in _STATISTICS.items() if letter in moments]

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from itertools import pairwise
 
 import numpy as np
 
 from symcount.errors import LimitError
 from symcount.evaluation import evaluate
-from symcount.numeric.curve import REACH, Curve
+from symcount.numeric.curve import REACH, UNDERFLOW, Curve
 from symcount.numeric.deviance import Array
-from symcount.numeric.sources import certified_log, source_of
-from symcount.numeric.structure import Symbolic
+from symcount.numeric.sources import certified_log, log_tail_bound, source_of
+from symcount.numeric.structure import INDEX, Symbolic
 
 _LOG_HALF = -math.log(2)
 _SUMMED_BELOW = 1024  # how far a law that is not smooth is summed point by point from 0
@@ -68,7 +68,15 @@ class Law:
         """The least x with P(X > x) ≤ level if `upper`, else with P(X ≤ x) ≥ level."""
         sign = -1 if upper else 1
         goals = sign * levels - _TIE * np.minimum(levels, 1 - levels)
-        return _least_reaching(partial(self._signed_tail, upper=upper), goals)
+        return _least_reaching(partial(self._signed_tail, upper=upper), goals, self._first_stop)
+
+    @cached_property
+    def _first_stop(self) -> int:
+        """A power of two such that the cdf underflows below half of it."""
+        stop = 1
+        while self.smooth and stop < REACH and self.curve.log_mass(0, stop) < UNDERFLOW:
+            stop *= 2
+        return stop
 
     def _signed_tail(self, counts: Array, upper: bool) -> Array:
         tail = np.exp(self.log_tail(counts, upper))
@@ -97,30 +105,38 @@ class Law:
     def _sf_at(self, counts: Array) -> Array:
         after = int(counts[-1]) + 1
         stop = 1 << (after - 1).bit_length() if self.smooth else after
-        tail = np.logaddexp(self.curve.log_mass(after, stop), self.log_remainder(stop))
+        tail = np.logaddexp(self.curve.log_mass(after, stop), self._log_remainder(stop))
         return np.logaddexp.accumulate([tail, *self._masses_between(counts)[::-1]])[::-1]
 
-    def log_remainder(self, start: int) -> float:
-        """log P(X ≥ start). No sample of terms can bound an infinite tail, so it is certified."""
-        if start > self.end:
-            return -np.inf
+    def _log_remainder(self, start: int) -> float:
+        """log P(X ≥ start)."""
         if start not in self._remainders:
-            if self.smooth and start < REACH and self.curve.log_mass(0, start) < -1e-6:
-                nearer = self.curve.log_mass(start, 2 * start)
-                self._remainders[start] = np.logaddexp(nearer, self.log_remainder(2 * start))
-            else:
-                self._remainders[start] = certified_log(self.distribution, "sf", start - 1)
+            self._remainders[start] = self._find_remainder(start) if start <= self.end else -np.inf
         return self._remainders[start]
+
+    def _find_remainder(self, start: int) -> float:
+        """No sample of terms can bound an infinite tail, so the end of it is always certified."""
+        if self.smooth and start < REACH:
+            if self.curve.log_mass(0, start) < -1e-6:
+                nearer = self.curve.log_mass(start, 2 * start)
+                return np.logaddexp(nearer, self._log_remainder(2 * start))
+            # Without an explicit term, the factorial moments are far cheaper than the sf.
+            if self.distribution._term(INDEX) is None:
+                for stop in (min(start << doublings, REACH) for doublings in (1, 2, 3)):
+                    total = self.curve.log_mass(start, stop)
+                    if stop > self.end or log_tail_bound(self.distribution, stop) < total - 40:
+                        return total
+        return certified_log(self.distribution, "sf", start - 1)
 
 
 def beyond_reach() -> LimitError:
     return LimitError("quantiles and draws are limited to counts below 2^62")
 
 
-def _least_reaching(increasing: Callable[[Array], Array], goals: Array) -> Array:
-    """The least x ≥ 0 with increasing(x) ≥ goal. Each goal has its own sequence of probes."""
+def _least_reaching(increasing: Callable[[Array], Array], goals: Array, stop: int) -> Array:
+    """The least x ≥ stop // 2 with increasing(x) ≥ goal. No goal affects the probes of another."""
     found = np.zeros(len(goals), dtype=np.int64)
-    pending, stop = np.arange(len(goals)), 1
+    pending = np.arange(len(goals))
     while len(pending):
         if stop > REACH:
             raise beyond_reach()

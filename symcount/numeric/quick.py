@@ -4,23 +4,28 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
 import sympy as sp
+from flint import fmpq
 from sympy.core.relational import Relational
 
 from symcount.algebra.held import held_power
 from symcount.algebra.terms import GammaTerm, decompose
-from symcount.errors import DomainError
+from symcount.errors import DomainError, PrecisionError
+from symcount.evaluation import Program
+from symcount.evaluation.conversion import to_fmpq
+from symcount.inputs import as_expr
+from symcount.kernels.balls import ball, working_precision
 from symcount.numeric.deviance import Array
 from symcount.numeric.mixture import MixtureLaw
-from symcount.numeric.sources import source_of
 from symcount.numeric.structure import INDEX, Symbolic, is_smooth
 from symcount.numeric.term_law import TermLaw
 
+_BALL_BITS = (80, 320, 1280)
+_CHECKED_COUNTS = 64
 _ROUNDING = 1e-14  # how far past a closed end of its range a parameter may have been rounded
 
 
@@ -41,7 +46,7 @@ def compile_law(distribution: Symbolic, symbols: Sequence[sp.Symbol]) -> Callabl
     elif (term := distribution._term(INDEX)) is not None:
         build = _TermCompiler(term, distribution.support_end, symbols)
     else:
-        build = partial(_ExactLaw.at, distribution, symbols)
+        build = partial(_BallLaw, Program([distribution.pmf(INDEX)], [*symbols, INDEX]))
 
     def law_at(*values: float) -> QuickLaw:
         floats = np.array(values, float)
@@ -112,30 +117,38 @@ class _TermCompiler:
             else:
                 others.append(factor)
         rows = [[list(row) for row in rows] for rows in (product.gammas, product.powers)]
-        self._fields = compile_doubles(
-            symbols, [_log_size(product.base), *rows, product.quadratic, end]
-        )
+        signed = 1 if product.base.is_positive else product.base
+        fields = [_log_size(product.base), *rows, product.quadratic, end, signed]
+        self._fields = compile_doubles(symbols, fields)
         self._rest = compile_doubles([*symbols, INDEX], sp.Mul(*others)) if others else None
         self._smooth = is_smooth(sp.Mul(*others))
 
     def __call__(self, *values: float) -> TermLaw:
         rest = partial(self._rest, *values) if self._rest else None
-        log_base, gammas, powers, quadratic, end = self._fields(*values)
-        return TermLaw(log_base, gammas, powers, quadratic, float(end), rest, self._smooth)
+        log_base, gammas, powers, quadratic, end, signed = self._fields(*values)
+        return TermLaw(
+            log_base, gammas, powers, quadratic, float(end), rest, self._smooth, signed < 0
+        )
 
 
-@dataclass(frozen=True)
-class _ExactLaw:
-    """A family with no structure to use, through the symbolic layer."""
+class _BallLaw:
+    """A family with no structure to use: its pmf in ball arithmetic, count by count."""
 
-    distribution: Symbolic
-
-    @classmethod
-    def at(cls, distribution: Symbolic, symbols: list[sp.Symbol], *values: float) -> _ExactLaw:
-        return cls(distribution.subs(dict(zip(symbols, map(float, values), strict=True))))
+    def __init__(self, program: Program, *values: float) -> None:
+        self._program, self._values = program, [to_fmpq(as_expr(value)) for value in values]
 
     def logpmf(self, counts: Array) -> Array:
-        values = np.full(len(counts), -np.inf)
-        inside = counts <= float(self.distribution.support_end)
-        values[inside] = source_of(self.distribution)(counts[inside])
-        return values
+        """The counts in between are evaluated too, since a negative probability may lie there."""
+        checked = range(min(int(counts.max(initial=0)) + 4, _CHECKED_COUNTS))
+        logs = {x: self._at(x) for x in {*checked, *counts.tolist()}}
+        return np.array([logs[x] for x in counts.tolist()])
+
+    def _at(self, x: int) -> float:
+        for bits in _BALL_BITS:
+            with working_precision(bits):
+                value = ball(self._program([*self._values, fmpq(x)])[0]).real
+                if value < 0:
+                    raise DomainError(f"P({x}) = {value.str(5, radius=False)} is negative")
+                if value.is_zero() or value.rel_accuracy_bits() > 48:
+                    return float(value.log()) if value > 0 else -np.inf
+        raise PrecisionError(f"P({x}) is not resolved at {bits} bits")

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 from numpy.random import Generator
 
-from symcount.numeric.curve import REACH, Panel, Polynomial
+from symcount.numeric.curve import REACH, UNDERFLOW, Panel, Polynomial
 from symcount.numeric.deviance import Array
 from symcount.numeric.law import Law, beyond_reach
 from symcount.numeric.sources import MixtureSource
+from symcount.numeric.summation import log_sum
 from symcount.numeric.variates import mixture_draws
 
 _CELLS_A_PANEL = 256
@@ -55,12 +57,17 @@ class CellSampler:
     """
 
     def __init__(self, law: Law) -> None:
-        self._law, self._stop = law, law.curve.table_width
-        while law.curve.log_mass(0, self._stop) < -_TAIL_MASS / 2:
-            self._stop *= 2
-            if self._stop > REACH:
-                raise beyond_reach()
-        cells = zip(*map(_cells, law.curve.panels(0, self._stop)), strict=True)
+        self._law, panels, mass = law, [], 0.0
+        for panel in law.curve.panels(0, REACH):
+            if not (isinstance(panel, Polynomial) and panel.level < UNDERFLOW):
+                panels.append(panel)
+                mass += math.exp(log_sum(*panel.terms(0, panel.width)))
+                if mass > 1 - _TAIL_MASS / 2:
+                    break
+        else:
+            raise beyond_reach()
+        self._stop = panel.start + panel.width
+        cells = zip(*map(_cells, panels), strict=True)
         self._starts, self._widths, least, self._ceilings = map(np.concatenate, cells)
         with np.errstate(invalid="ignore"):
             self._squeezes = np.exp(least - self._ceilings)

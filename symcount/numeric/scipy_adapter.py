@@ -38,13 +38,12 @@ def adapt(family: Any) -> rv_discrete:
 
 def _with_symbols(family: Any) -> Symbolic:
     names = family.parameter_names
-    try:
-        return family(*map(sp.Symbol, names))
-    except (SymcountError, TypeError):
+    if family.sequence_parameters or not set(names) <= set(family.parameter_ranges):
         raise DomainError(
             f"{family.__name__} takes more than plain numbers; pass a distribution of that "
             "family, with a symbol for each shape parameter"
-        ) from None
+        )
+    return family(*map(sp.Symbol, names))
 
 
 class _Shapes:

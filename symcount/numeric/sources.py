@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 import sympy as sp
 from flint import arb, fmpq
-from mpmath import mpf
 
-from symcount.errors import DomainError, PrecisionError
+from symcount.errors import DomainError, SymcountError
 from symcount.evaluation import Program, evaluate
+from symcount.evaluation.conversion import from_mpmath
 from symcount.kernels.balls import working_precision
 from symcount.numeric.deviance import Array
 from symcount.numeric.mixture import MixtureLaw
@@ -22,18 +22,37 @@ DOUBLE_DIGITS = 17
 _WIDE_DIGITS, _WIDE_BITS = 38, 160
 
 
-def _to_ball(value: mpf) -> arb:
-    sign, mantissa, exponent, _ = value._mpf_
-    return arb((int(-mantissa if sign else mantissa), int(exponent)))
-
-
 def certified_log(distribution: Symbolic, method: str, x: int) -> float:
     """The logarithm of the pmf, cdf or sf at x, with an absolute error near 1e-17."""
     value = evaluate(getattr(distribution, method)(x), DOUBLE_DIGITS)
-    if value.imag != 0 or value < 0:
+    if value.imag != 0 or value.real < 0:
         raise DomainError(f"{method}({x}) of {distribution} is {value}; it must not be negative")
     with working_precision(_WIDE_BITS):
-        return float(_to_ball(value).log()) if value else -np.inf
+        return float(from_mpmath(value).real.log()) if value else -np.inf
+
+
+def _log_at(program: Program, x: int) -> arb:
+    """The logarithm of a program's value, indeterminate unless that is certainly positive."""
+    try:
+        (value,) = program([fmpq(x)])
+    except SymcountError:
+        return arb.nan()
+    return arb(value).log() if isinstance(value, (arb, fmpq)) else arb.nan()
+
+
+def log_tail_bound(distribution: Symbolic, start: int) -> float:
+    """A bound on log P(X ≥ start), from the factorial moments aₙ.
+
+    Markov's inequality for X(X−1)…(X−n+1) gives P(X ≥ s) ≤ aₙ (s − n)!/s! for every n ≤ s.
+    """
+    program, best = Program([distribution.factorial_moment(INDEX)], [INDEX]), 0.0
+    with working_precision(_WIDE_BITS):
+        for n in (2**j for j in range(start.bit_length())):
+            bound = _log_at(program, n) + arb(start - n + 1).lgamma() - arb(start + 1).lgamma()
+            if not bound < best:
+                break
+            best = float(bound.upper())
+    return best
 
 
 class CertifiedSource:
@@ -64,25 +83,21 @@ class TermSource(CertifiedSource):
             return super().__call__(counts)
 
     def _at(self, x: int) -> float:
-        value = self._log_term(x) - self._log_normalizer
+        value = _log_at(self._program, x) - self._log_normalizer
         estimate = float(value)
         if value.is_finite() and float(value.rad()) < 1e-16 * (1 + abs(estimate)):
             return estimate
         return super()._at(x)
 
-    def _log_term(self, x: int) -> arb:
-        """Indeterminate unless the term is certainly positive."""
-        try:
-            (term,) = self._program([fmpq(x)])
-        except (DomainError, PrecisionError):
-            return arb.nan()
-        return arb(term).log() if isinstance(term, (arb, fmpq)) else arb.nan()
-
     @cached_property
     def _log_normalizer(self) -> arb:
         for x in (*range(64), *(2**n for n in range(6, 62))):
-            if x <= self._distribution.support_end and (log_term := self._log_term(x)).is_finite():
-                return log_term - _to_ball(evaluate(self._distribution.logpmf(x), _WIDE_DIGITS))
+            if (
+                x <= self._distribution.support_end
+                and (log_term := _log_at(self._program, x)).is_finite()
+            ):
+                log_pmf = evaluate(self._distribution.logpmf(x), _WIDE_DIGITS)
+                return log_term - from_mpmath(log_pmf).real
         return arb.nan()
 
 

@@ -23,9 +23,11 @@ _MOST_POINTS = 2**20
 
 
 class TermLaw:
-    """P(k) ∝ |t(k)| on 0 ≤ k ≤ end, with
+    """P(k) ∝ t(k) on 0 ≤ k ≤ end, with
 
-    t(k) = exp(log_base·k + quadratic·k²) · ∏ Γ(ak+b)^p · ∏ (ak+b)^(ck+d) · rest(k).
+    t(k) = exp(log_base·k + quadratic·k²) · ∏ Γ(ak+b)^p · ∏ (ak+b)^(ck+d) · rest(k),
+
+    times (−1)^k if `alternating`. Terms that differ in sign are a DomainError.
 
     Unless `rest` is `smooth`, every term that matters is summed. log P(k) has an absolute error
     of about 1e-15 times the distance from k to the mode.
@@ -40,11 +42,12 @@ class TermLaw:
         end: float = math.inf,
         rest: Callable[[Array], Array] | None = None,
         smooth: bool = True,
+        alternating: bool = False,
     ) -> None:
         self._log_base, self._quadratic, self._end = log_base, quadratic, end
         self._gammas = [row for row in gammas if row[0] != 0 and row[2] != 0]
         self._powers, self._rest, self._smooth = powers, rest, smooth
-        self._centre = 1.0
+        self._alternating, self._centre = alternating, 1.0
         with np.errstate(all="ignore"):
             self._nodes, weights, logs = self._rule()
             self._log_total = log_sum(logs, weights)
@@ -82,6 +85,13 @@ class TermLaw:
             value += np.log(self._rest(k))
         return value if self._end == math.inf else np.where(k <= self._end, value, -np.inf)
 
+    def _check_signs(self, k: Array) -> None:
+        signs = [(-1.0) ** k] if self._alternating else []
+        signs += [special.gammasgn(a * k + b) ** p for a, b, p in self._gammas if min(a, b) < 0]
+        signs += [np.sign(a * k + b) ** (c * k + d) for a, b, c, d in self._powers if min(a, b) < 0]
+        if signs and np.ptp(np.prod(signs, axis=0)) != 0:
+            raise DomainError("the terms of the law are not all positive")
+
     def _rule(self) -> tuple[Array, Array, Array]:
         """Nodes, weights and log-terms that sum the whole series."""
         grid, logs = self._survey()
@@ -107,6 +117,7 @@ class TermLaw:
             grid, logs = grid[: sound.argmin()], logs[: sound.argmin()]
         if not (logs < np.inf).all() or logs.max() == -np.inf:
             raise DomainError("the terms of the law are not finite and positive")
+        self._check_signs(grid[logs > -np.inf])
         if logs[-1] + math.log(grid[-1]) > logs.max() - _NEGLIGIBLE / 2:
             raise LimitError(f"the terms of the law have not died out by k = {grid[-1]:.3g}")
         while len(coarse := _unresolved(grid, logs)) and len(grid) < 16 * len(_GRID):
