@@ -10,13 +10,13 @@ from symcount.errors import LimitError
 from symcount.kernels.balls import Ball, indeterminate, widen, working_precision
 from symcount.kernels.contour.descent import TooWideError, descend
 from symcount.kernels.contour.integrand import Edge, Integrand, make_edge
-from symcount.kernels.contour.quadrature import Piece, gauss_sum, plan, waypoints
+from symcount.kernels.contour.quadrature import Piece, gauss_sum, node_seconds, plan, waypoints
+from symcount.kernels.series.work import MOST_SECONDS
 
 __all__ = ["GUARD_BITS", "exponent_bits", "hankel_integral"]
 
 GUARD_BITS = 24
 MAX_EXPONENT_BITS = 2**13
-MAX_SECONDS = 100
 
 
 def exponent_bits(log_size: arb) -> int:
@@ -30,13 +30,14 @@ def exponent_bits(log_size: arb) -> int:
     return math.ceil(bits)
 
 
-def hankel_integral(integrand: Integrand, corners: list[acb], lost_bits: int, real: bool) -> Ball:
-    """The integral along a path like `corners`, with the residues that the path leaves out.
+def hankel_integral(
+    integrand: Integrand, corners: list[acb], goal: int, lost_bits: int, real: bool
+) -> Ball:
+    """The integral along a path like `corners`, to `goal` bits, plus the residues it leaves out.
 
     Evaluating Φ loses `lost_bits`. If `real`, then Φ(w̄) is the conjugate of Φ(w).
     """
-    bits = ctx.prec + GUARD_BITS
-    depth = bits * math.log(2)
+    depth = (goal + GUARD_BITS) * math.log(2)
     with working_precision(64 + lost_bits):
         try:
             path, top = descend(integrand, corners, depth)
@@ -44,10 +45,11 @@ def hankel_integral(integrand: Integrand, corners: list[acb], lost_bits: int, re
             return indeterminate()
         half = _upper_half(integrand, path) if real else None
         pieces = plan(integrand, half or path, top - depth, depth)
-    _check_work(pieces, bits)
-    with working_precision(bits + lost_bits):
-        value = _integrate(integrand, pieces, bits, mirrored=half is not None)
-        return value.real if real else value
+    _check_work(pieces)
+    with working_precision(goal + GUARD_BITS + lost_bits):
+        integral, residues = _integrate(integrand, pieces, mirrored=half is not None)
+    with working_precision(ctx.prec + GUARD_BITS):
+        return (integral + residues).real if real else integral + residues
 
 
 def _mirror(points: list[acb]) -> list[acb]:
@@ -66,21 +68,25 @@ def _upper_half(integrand: Integrand, path: list[Edge]) -> list[Edge] | None:
     return [make_edge(integrand, integrand.jet(start), path[index].b), *path[index + 1 :]]
 
 
-def _check_work(pieces: list[Piece], bits: int) -> None:
-    nodes = sum(piece.degree for piece in pieces)
-    if nodes * (1e-5 + 2.5e-4 * (bits / 3000) ** 1.7) > MAX_SECONDS:
+def _check_work(pieces: list[Piece]) -> None:
+    seconds = sum(piece.degree * node_seconds(piece.bits) for piece in pieces)
+    # Finding the nodes of a rule costs about twice as much as using it.
+    rules = {piece.degree: piece.bits for piece in pieces}
+    seconds += sum(2 * degree * node_seconds(bits) for degree, bits in rules.items())
+    if seconds > MOST_SECONDS:
         raise LimitError(
-            f"the integral needs {nodes} nodes of {bits} bits, "
-            f"past the limit of about {MAX_SECONDS} s of work; ask for fewer digits"
+            f"the integral would take an estimated {seconds:.2g} s, past the limit of "
+            f"{MOST_SECONDS} s; ask for fewer digits"
         )
 
 
-def _integrate(integrand: Integrand, pieces: list[Piece], bits: int, mirrored: bool) -> acb:
+def _integrate(integrand: Integrand, pieces: list[Piece], mirrored: bool) -> tuple[acb, acb]:
+    """The integral over 2πi, and the residues."""
     points = list(waypoints(pieces))
     lower = _mirror(points) if mirrored else []
     centres = {len(lower) + 2 * i + 1: piece for i, piece in enumerate(pieces) if piece.degree}
     exponents = integrand.exponents(lower + points, list(centres))
-    sums = [gauss_sum(integrand, piece, bits) for piece in centres.values()]
+    sums = [gauss_sum(integrand, piece) for piece in centres.values()]
     errors = [piece.log_error for piece in pieces]
     errors += [integrand.tail(points[-1]), integrand.tail((lower + points)[0])]
     worst = max(error.upper() if not error.is_nan() else arb.pos_inf() for error in errors)
@@ -88,4 +94,4 @@ def _integrate(integrand: Integrand, pieces: list[Piece], bits: int, mirrored: b
     total = widen(total, worst.exp() * len(errors))
     if mirrored:
         total -= total.conjugate()
-    return total / acb(0, 2 * arb.pi()) + integrand.residues(lower + points)
+    return total / acb(0, 2 * arb.pi()), integrand.residues(lower + points)

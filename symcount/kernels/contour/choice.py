@@ -5,9 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from flint import ctx
+from flint import ctx, fmpq
 
 from symcount.kernels.balls import Number, Real, ball, exact_integer
+from symcount.kernels.contour.quadrature import node_seconds
+from symcount.kernels.series.work import gamma_seconds, product_seconds
+
+_NODES_PER_BIT = 4  # in a typical integral
 
 
 def rough(value: Real) -> float:
@@ -34,21 +38,35 @@ def leading_zeros(step: Real, shift: Real) -> int:
 
 
 def series_is_cheap(
-    log_term: Callable[[int], float], cancellation: int, start: int, stop: float
+    log_numerator: Callable[[int], float], step: Real, shift: Real, positive: bool, stop: float
 ) -> bool:
-    """True if the terms from `start` to `stop` cost less than a typical integral.
+    """Whether Σ numerator(k) / Γ(step·k + shift), for k ≤ stop, costs less than an integral.
 
-    The sum is taken to lose `cancellation` times the rise from the first terms to the largest.
+    Unless the terms are positive, the sum is taken to lie as far below the first terms as the
+    largest term lies above them.
     """
-    depth = max(ctx.prec, 128) * math.log(2)
-    first = peak = max(log_term(start), log_term(start + 1))
+    bits, start, a, b = max(ctx.prec, 128), leading_zeros(step, shift), rough(step), rough(shift)
+    budget = _NODES_PER_BIT * bits * node_seconds(bits)
+    # A rational step needs one gamma function for each residue class, and then only products.
+    classes = int(step.q) if isinstance(step, fmpq) and abs(step.p) <= bits // 16 else math.inf
+
+    def log_term(k: int) -> float:
+        return log_numerator(start + k) - log_gamma_size(a * (start + k) + b)
+
+    first = peak = max(log_term(0), log_term(1))
     k = 2
     while True:
-        size = log_term(start + k)
+        size = log_term(k)
         peak = max(peak, size)
-        loss = cancellation * (peak - first)
-        if k * (1 + loss / depth) ** 2 > 5 * depth:
+        loss = 0 if positive else min(2 * (peak - first), 1e9)
+        needed = bits + int(loss / math.log(2))
+        if (
+            k * (6e-6 + 10 * product_seconds(needed)) + min(k, classes) * gamma_seconds(needed)
+            > budget
+        ):
             return False
-        if start + k >= stop or size < peak - loss - depth:
+        # Past the poles of Γ the terms may rise again.
+        may_rise = a > 0 > a * (start + k) + b and log_numerator(2 * k) > log_numerator(k)
+        if start + k >= stop or (size < peak - loss - bits * math.log(2) and not may_rise):
             return True
         k += k // 2

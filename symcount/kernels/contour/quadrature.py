@@ -10,20 +10,27 @@ from typing import NamedTuple
 from flint import acb, arb, ctx
 
 from symcount.errors import LimitError
-from symcount.kernels.balls import working_precision
+from symcount.kernels.balls import indeterminate, working_precision
 from symcount.kernels.contour.integrand import Edge, Integrand, Jet, make_edge, parabola_ceiling
+from symcount.kernels.series.work import logarithm_seconds
 
 MAX_CUTS = 2000
 ELLIPSES = (2, 4, 8, 16, 64)  # sums of the semi-axes, for foci at ±1
 
 
 class Piece(NamedTuple):
-    """A segment, its number of nodes (0 if negligible), and the logarithm of its error."""
+    """A segment, its number of nodes (0 if negligible), their precision, and the logarithm of its error."""
 
     start: acb
     end: acb
     degree: int
+    bits: int
     log_error: arb
+
+
+def node_seconds(bits: int) -> float:
+    """An estimate of the cost of one node, with its share of the planning."""
+    return 9 * logarithm_seconds(bits)
 
 
 def plan(integrand: Integrand, path: list[Edge], floor: arb, depth: float) -> list[Piece]:
@@ -34,7 +41,7 @@ def plan(integrand: Integrand, path: list[Edge], floor: arb, depth: float) -> li
             return pieces
         a, b, bound = edges.pop()
         if bound < floor:
-            pieces.append(Piece(a.w, b.w, 0, bound))
+            pieces.append(Piece(a.w, b.w, 0, 0, bound))
             continue
         cut = _steep_cut(a, b, floor, depth) or _steep_cut(b, a, floor, depth)
         piece = None if cut else _gauss_piece(integrand, a.w, b.w, floor)
@@ -73,7 +80,9 @@ def _gauss_piece(integrand: Integrand, start: acb, end: acb, floor: arb) -> Piec
     needed, size, rho = best
     # Few distinct degrees, all even, keep the cache of rules warm.
     degree = 2 * math.ceil(2 ** (math.ceil(4 * math.log2(max(needed / 2, 1))) / 4))
-    return Piece(start, end, degree, size - 2 * degree * arb(rho).log())
+    height = _ellipse_ceiling(centre, half, 1) + abs(half).log() - floor
+    bits = max(math.ceil(float(height.upper()) / math.log(2)), 0) + 8
+    return Piece(start, end, degree, bits, size - 2 * degree * arb(rho).log())
 
 
 def _ellipse_ceiling(centre: Jet, half: acb, rho: int) -> arb:
@@ -96,15 +105,20 @@ def _rule(degree: int, bits: int) -> tuple[tuple[arb, arb], ...]:
         return tuple(arb.legendre_p_root(degree, k, weight=True) for k in range(degree // 2))
 
 
-def gauss_sum(integrand: Integrand, piece: Piece, bits: int) -> acb:
-    """The rule's value for exp(Φ − Φ(centre)) on a piece, to about `bits`, without its error."""
+def gauss_sum(integrand: Integrand, piece: Piece) -> acb:
+    """The rule's value for exp(Φ − Φ(centre)) on a piece, without its error."""
     centre, half = (piece.start + piece.end) / 2, (piece.end - piece.start) / 2
-    change, most_bits = integrand.jet(centre).change, ctx.prec
+    jet, bits, most_bits = integrand.jet(centre), min(piece.bits, ctx.prec), ctx.prec
+    if not jet.remainder(abs(half).upper()).is_finite():
+        return acb(indeterminate(), indeterminate())
+    change = jet.change
     with working_precision(bits):
         blur = change(half).rad()  # the terms of Φ cancel beside a saddle
         lost = float(blur.log()) / math.log(2) + bits if blur > 0 else 0
     with working_precision(math.ceil(min(most_bits, bits + max(lost, 0)))):
-        rule = _rule(piece.degree, 128 * math.ceil(ctx.prec / 128))
+        rule = _rule(
+            piece.degree, min(2 ** ctx.prec.bit_length(), 128 * math.ceil(most_bits / 128))
+        )
         changes = [(change(d := half * node), change(-d), weight) for node, weight in rule]
     with working_precision(bits):
         return half * sum((a.exp() + b.exp()) * weight for a, b, weight in changes)

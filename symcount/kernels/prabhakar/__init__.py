@@ -55,6 +55,8 @@ def prabhakar(alpha: Real, beta: Real, gamma: Real, z: Number) -> Ball:
     if alpha == 1 and _degree(beta - gamma) is not None and _degree(gamma) is None:
         # Kummer's transformation leaves a polynomial, where the integral would cancel.
         return ball(z).exp() * prabhakar(alpha, beta, beta - gamma, -z)
+    if gamma == 1 and (count := _expansion_length(alpha, beta, z)):
+        return by_expansion(alpha, beta, z, count)
     method = by_series if _series_is_cheap(alpha, beta, gamma, z) else by_integral
     return method(alpha, beta, gamma, z)
 
@@ -75,15 +77,13 @@ def _binomial(gamma: Real, z: Number) -> Ball:
 
 
 def _series_is_cheap(alpha: Real, beta: Real, gamma: Real, z: Number) -> bool:
-    step, shift, rise, log_z = rough(alpha), rough(beta), rough(gamma), log_size(z)
+    rise, log_z = rough(gamma), log_size(z)
     positive = not isinstance(z, acb) and z > 0 and beta >= 0 and gamma > 0
 
-    def log_term(k: int) -> float:
-        gammas = log_gamma_size(rise + k) - math.lgamma(k + 1) - log_gamma_size(step * k + shift)
-        return k * log_z + gammas
+    def log_numerator(k: int) -> float:
+        return k * log_z + log_gamma_size(rise + k) - math.lgamma(k + 1)
 
-    start, stop = leading_zeros(alpha, beta), _degree(gamma) or math.inf
-    return series_is_cheap(log_term, 0 if positive else 2, start, stop)
+    return series_is_cheap(log_numerator, alpha, beta, positive, _degree(gamma) or math.inf)
 
 
 def by_series(alpha: Real, beta: Real, gamma: Real, z: Number) -> Ball:
@@ -96,8 +96,11 @@ def by_series(alpha: Real, beta: Real, gamma: Real, z: Number) -> Ball:
     return sum_terms(Term(z, ((ONE, gamma, ONE), *denominator)), start) * ball(gamma).rgamma()
 
 
-def by_integral(alpha: Real, beta: Real, gamma: Real, z: Number) -> Ball:
-    """The inverse Laplace transform of s^(−β) (1 − z s^(−α))^(−γ), at 1."""
+def by_integral(alpha: Real, beta: Real, gamma: Real, z: Number, spare_bits: int = 0) -> Ball:
+    """The inverse Laplace transform of s^(−β) (1 − z s^(−α))^(−γ), at 1.
+
+    The integral, but not the residues, may fall short of the precision by `spare_bits`.
+    """
     if ball(z).contains(0) or not alpha > 0:
         return indeterminate()
     lost = lost_bits(PrabhakarIntegrand(alpha, beta, gamma, z), _degree(gamma) is None)
@@ -106,4 +109,23 @@ def by_integral(alpha: Real, beta: Real, gamma: Real, z: Number) -> Ball:
         corners = first_path(integrand)
     if integrand.simple_poles:  # the path keeps away from far poles; only their residues lose
         lost = lost_bits(integrand, at_singularities=False)
-    return hankel_integral(integrand, corners, lost, real=not isinstance(z, acb))
+    return hankel_integral(integrand, corners, ctx.prec - spare_bits, lost, not isinstance(z, acb))
+
+
+def _expansion_length(alpha: Real, beta: Real, z: Number) -> int | None:
+    """How many terms of the expansion in 1/z reach the precision, while they still fall fast."""
+    a, b, log_z = rough(alpha), rough(beta), log_size(z)
+    first = -log_z - log_gamma_size(b - a)
+    count = 1
+    while count < 10 * ctx.prec and a * (math.log(1 + abs(b) + a * count) + 2) < log_z:
+        if -count * log_z - log_gamma_size(b - a * count) < first - ctx.prec * math.log(2):
+            return count
+        count += 1 + count // 8
+    return None
+
+
+def by_expansion(alpha: Real, beta: Real, z: Number, count: int) -> Ball:
+    """E_{α,β}(z) = z^(−n) E_{α,β−αn}(z) − Σ z^(−k) / Γ(β − αk) over 1 ≤ k ≤ n, exactly."""
+    with working_precision(ctx.prec + GUARD_BITS):
+        rest = by_integral(alpha, beta - alpha * count, ONE, z, spare_bits=ctx.prec - 8)
+        return rest / ball(z) ** count - sum_terms(Term(1 / z, ((-alpha, beta, -ONE),)), 1, count)

@@ -124,7 +124,7 @@ class PrabhakarIntegrand:
                 gaps.append(None)
                 continue
             y = a.imag + (b.imag - a.imag) * (self.line - a.real) / (b.real - a.real)
-            turns = (self.log_z.imag.mid() - self.alpha.mid() * y) / (2 * arb.pi())
+            turns = (self.log_z.imag - self.alpha.mid() * y) / (2 * arb.pi())
             if (gap := turns.floor().unique_fmpz()) is None:
                 return None
             gaps.append(int(gap))
@@ -143,15 +143,12 @@ class PrabhakarIntegrand:
         if crossings is None or (word and not self.simple_poles):
             return acb(indeterminate(), indeterminate())
         total = acb(0)
-        for out, back in zip(word[::2], word[1::2], strict=True):
-            for j in range(min(out, back) + 1, max(out, back) + 1):
-                total += self._residue(j) * (1 if back < out else -1)
-        return total
-
-    def _residue(self, j: int) -> acb:
         with working_precision(self.bits):
-            w = self.singularity(j)
-            return (w.exp() + self.power * w).exp() / self.alpha
+            for out, back in zip(word[::2], word[1::2], strict=True):
+                for j in range(min(out, back) + 1, max(out, back) + 1):
+                    w = self.singularity(j)
+                    total += (w.exp() + self.power * w).exp() * (1 if back < out else -1)
+            return total / self.alpha
 
 
 def _distance_range(a: acb, b: acb) -> tuple[arb, arb]:

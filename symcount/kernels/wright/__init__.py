@@ -19,9 +19,7 @@ from symcount.kernels.balls import (
 from symcount.kernels.contour import GUARD_BITS, hankel_integral
 from symcount.kernels.contour.choice import (
     leading_zeros,
-    log_gamma_size,
     log_size,
-    rough,
     series_is_cheap,
 )
 from symcount.kernels.series import Term, sum_terms
@@ -52,13 +50,9 @@ def wright(xi: Real, omega: Real, z: Number) -> Ball:
 
 
 def _series_is_cheap(xi: Real, omega: Real, z: Number) -> bool:
-    step, shift, log_z = rough(xi), rough(omega), log_size(z)
+    log_z = log_size(z)
     positive = not isinstance(z, acb) and z > 0 and xi > 0 and omega >= 0
-
-    def log_term(r: int) -> float:
-        return r * log_z - math.lgamma(r + 1) - log_gamma_size(step * r + shift)
-
-    return series_is_cheap(log_term, 0 if positive else 2, leading_zeros(xi, omega), math.inf)
+    return series_is_cheap(lambda r: r * log_z - math.lgamma(r + 1), xi, omega, positive, math.inf)
 
 
 def by_series(xi: Real, omega: Real, z: Number) -> Ball:
@@ -74,4 +68,4 @@ def by_integral(xi: Real, omega: Real, z: Number) -> Ball:
     with working_precision(max(ctx.prec + GUARD_BITS, 64) + lost):
         integrand = WrightIntegrand(xi, omega, z)
         corners = first_path(integrand)
-    return hankel_integral(integrand, corners, lost, real=not isinstance(z, acb))
+    return hankel_integral(integrand, corners, ctx.prec, lost, real=not isinstance(z, acb))
