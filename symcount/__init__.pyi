@@ -43,7 +43,10 @@ from .fitting import fit as fit
 from .ledger import Claim as Claim
 from .ledger import paper_claims as paper_claims
 from .ledger import verify as verify
+from .numeric import monte_carlo_pmf as monte_carlo_pmf
+from .numeric import renewal_rvs as renewal_rvs
 from .numeric import scipy_family as scipy_family
+from .numeric import stable_rvs as stable_rvs
 from .plots import plot_dispersion as plot_dispersion
 from .plots import plot_fit as plot_fit
 from .plots import plot_pmf as plot_pmf

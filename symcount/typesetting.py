@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 _ORDINARY_NAME = re.compile(r"[^\W_]+(_[^\W_]+)*")
+_RATES = {"lam": r"\lambda", "lam1": r"\lambda_{1}", "lam2": r"\lambda_{2}"}
 _ESCAPES = {"\\": r"\backslash", "^": r"\hat{}", "~": r"\sim", "<": "<", ">": ">", "|": "|"}
 _ESCAPES |= {character: "\\" + character for character in "{}$&#%_"}
 
@@ -24,4 +25,5 @@ def latex(value: Any) -> str:
     """`sympy.latex`, but a symbol with an unusual name is set as text."""
     formula = sp.Tuple(*value) if isinstance(value, (tuple, list)) else value
     odd = [s for s in formula.atoms(sp.Symbol) if not _ORDINARY_NAME.fullmatch(s.name)]
-    return sp.latex(formula, symbol_names={symbol: latex_text(symbol.name) for symbol in odd})
+    names = {s: _RATES[s.name] for s in formula.atoms(sp.Symbol) if s.name in _RATES}
+    return sp.latex(formula, symbol_names=names | {s: latex_text(s.name) for s in odd})

@@ -135,7 +135,8 @@ def substitute(expr: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
             expanded = node.doit(deep=False)
             return node.subs(values, simultaneous=True) if expanded == node else visit(expanded)
         if any(symbol in values for symbol in getattr(node, "bound_symbols", ())):
-            return node.subs(values, simultaneous=True)
+            free = {old: new for old, new in values.items() if old not in node.bound_symbols}
+            return substitute(node, free) if isinstance(node, sp.Lambda) else node.subs(values)
         if isinstance(node, sp.Piecewise):
             return _live_branches(node, visit)
         arguments = tuple(map(visit, node.args))

@@ -133,9 +133,8 @@ def _lower_order(upper: list[sp.Expr], lower: list[sp.Expr], z: sp.Expr) -> sp.E
         return None
     m, i, j = min(short)
     tops, bottoms = upper[:i] + upper[i + 1 :], lower[:j] + lower[j + 1 :]
-    if bottoms or len(tops) > 1:
-        if not any((a - b).is_Integer and a - b > 0 for a in tops for b in bottoms):
-            return None  # several functions of lower order would read worse than this one
+    if (bottoms or len(tops) > 1) and not any(_is_pole(b - a) for a in tops for b in bottoms):
+        return None  # several functions of lower order would read worse than this one
     parts = [
         sp.ff(m, n)
         * _coefficient(tops, lower, n)

@@ -31,12 +31,16 @@ def to_mpf(value: arb) -> mpmath.mpf:
     return mpmath.mp.make_mpf(libmp.from_man_exp(int(mantissa), int(exponent)))
 
 
-def to_mpmath(value: Ball) -> mpmath.mpf | mpmath.mpc:
-    """The midpoint of `value`. A part of a complex ball that may be zero becomes zero."""
+def to_mpmath(value: Ball, bits: int = 0) -> mpmath.mpf | mpmath.mpc:
+    """The midpoint, rounded if `bits` is given. A complex part that may be zero becomes zero."""
+
+    def rounded(part: arb) -> tuple[int, ...]:
+        return libmp.mpf_pos(to_mpf(part)._mpf_, bits, libmp.round_nearest)
+
     if isinstance(value, arb):
-        return to_mpf(value)
+        return mpmath.mp.make_mpf(rounded(value))
     parts = (arb(0) if part.contains(0) else part for part in (value.real, value.imag))
-    return mpmath.mp.make_mpc(tuple(to_mpf(part)._mpf_ for part in parts))
+    return mpmath.mp.make_mpc(tuple(map(rounded, parts)))
 
 
 def from_mpmath(value: mpmath.mpf | mpmath.mpc) -> Ball:

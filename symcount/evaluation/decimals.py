@@ -47,9 +47,9 @@ def directed(value: arb, digits: int, *, upward: bool) -> str:
 
 def _magnitude(value: Real) -> int:
     """⌊log₁₀ |value|⌋, or one less."""
-    size = abs(ball(value).mid())
-    with working_precision(64 + int(size.man_exp()[1]).bit_length()):
-        return int((size.log() / arb.const_log10()).lower().floor().unique_fmpz())
+    middle = ball(value).mid()
+    with working_precision(64 + int(middle.man_exp()[1]).bit_length()):
+        return int((abs(middle).log() / arb.const_log10()).lower().floor().unique_fmpz())
 
 
 def _scale(value: Real, place: int) -> Real:

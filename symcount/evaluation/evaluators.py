@@ -25,12 +25,22 @@ from symcount.evaluation.estimates import allowing_estimates
 from symcount.evaluation.program import ordered_symbols
 from symcount.evaluation.refinement import Goal, Refiner
 from symcount.inputs import as_count, as_expr, as_substitution, as_symbol, shown
-from symcount.kernels.balls import PRECISION_LOCK, Number, ball, working_precision
+from symcount.kernels.balls import PRECISION_LOCK, Number, ball
 
 Result = TypeVar("Result")
 
 MAX_DIGITS = 20_000
 _MAX_WORKING_DIGITS = 1_000_000
+
+# What each assumption of a symbol asks of a fraction p/q.
+_ASSUMPTIONS: dict[str, Callable[[int, int], bool]] = {
+    "real": lambda p, q: True,
+    "integer": lambda p, q: q == 1,
+    "nonnegative": lambda p, q: p >= 0,
+    "nonpositive": lambda p, q: p <= 0,
+    "even": lambda p, q: p % 2 == 0,
+    "odd": lambda p, q: p % 2 == 1,
+}
 
 
 def evaluate(
@@ -176,11 +186,7 @@ def goal_for(digits: Any, max_digits: Any = None) -> Goal:
 
 
 def approximate(refiner: Refiner, point: Sequence[sp.Expr], goal: Goal) -> Any:
-    def rounded(value: Number) -> Any:
-        with working_precision(goal.bits + 8):
-            return to_mpmath(+ball(value))
-
-    return _warn_of_estimates(refiner, point, goal, rounded)
+    return _warn_of_estimates(refiner, point, goal, lambda v: to_mpmath(ball(v), goal.bits + 8))
 
 
 def _warn_of_estimates(
@@ -227,9 +233,12 @@ def _checked(symbol: sp.Symbol, value: Any) -> sp.Expr:
     number = as_expr(value, symbol.name)
     if not number.is_Rational and number.free_symbols:
         raise DomainError(f"{symbol.name} = {shown(number)}, but it must be a number")
-    for assumption in ("real", "integer", "nonnegative", "nonpositive", "even", "odd"):
+    for assumption, holds in _ASSUMPTIONS.items():
         name = f"is_{assumption}"
-        if getattr(symbol, name) and getattr(number, name) is False:
+        # SymPy takes a hundred times as long to deduce these for a new rational.
+        if getattr(symbol, name) and (
+            not holds(number.p, number.q) if number.is_Rational else getattr(number, name) is False
+        ):
             raise DomainError(f"{symbol.name} = {shown(number)}, but its symbol is {assumption}")
     return number
 

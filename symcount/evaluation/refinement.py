@@ -60,10 +60,11 @@ class Refiner:
                     return result
                 # Not on the first try: plain cancellation is commoner than a zero, and cheaper.
                 if reached <= 0 and extra > _GUARD_BITS and not sought_zero:
-                    sought_zero = True
+                    sought_zero, started = True, started - time.thread_time()
                     simpler = within(goal.zero_proof_seconds, lambda: self._cancel(point), None)
                     if simpler is not None:
                         return Refiner(simpler, ()).refine((), goal, accept)
+                    started += time.thread_time()  # the search does not use up the patience
             if self._should_stop(goal, extra, reached, time.thread_time() - started):
                 break
             shortfall = goal.bits - reached

@@ -33,7 +33,14 @@ _SHORT = 8  # a sum of this few terms is quickest term by term
 @rule.register(sp.Sum)
 def _sum(expr: sp.Sum) -> Rule:
     *inner, (index, start, stop) = expr.limits
-    return sum_rule(sp.Sum(expr.function, *inner) if inner else expr.function, index, start, stop)
+    summand = sp.Sum(expr.function, *inner) if inner else expr.function
+    operands, forwards = sum_rule(summand, index, start, stop)
+    if (stop - start + 1).is_extended_nonnegative or stop is sp.oo:
+        return operands, forwards
+    # SymPy follows Karr: a range that runs backwards subtracts the terms between its limits.
+    others, backwards = sum_rule(summand, index, stop + 1, start - 1)
+    split = len(operands)
+    return (*operands, *others), lambda *both: forwards(*both[:split]) - backwards(*both[split:])
 
 
 def sum_rule(summand: sp.Expr, index: sp.Symbol, start: sp.Expr, stop: sp.Expr) -> Rule:
@@ -75,11 +82,14 @@ class _Series:
         return terms and [(term, Program(_fields(term), self._symbols)) for term in terms]
 
     def total(self, start: int, stop: int | None, values: Sequence[Number]) -> Number:
+        if self._summand == 0:
+            return fmpq(0)
         if stop is not None and stop - start < _SHORT:
             return self._add_up(start, stop, values)
         if terms := self._gamma_terms():
             try:
-                return add(*(_by_kernel(t, fields(values), start, stop) for t, fields in terms))
+                total = add(*(_by_kernel(t, fields(values), start, stop) for t, fields in terms))
+                return total.real if isinstance(total, acb) and self._is_real(values) else total
             except DomainError:
                 # A pole may be removable at these very parameters, as in rf(a, k) at a = −3.
                 if not exact_point(self._symbols, values):
@@ -94,6 +104,17 @@ class _Series:
             return self._add_up(start, stop, values)
         declare_estimate(f"the sum of {shown(self._summand)}")
         return estimate_series(partial(self._term, values), start, stop)
+
+    def _is_real(self, values: Sequence[Number]) -> bool:
+        """Whether the terms are real, though a real denominator has complex linear factors.
+
+        The kernel refuses a fractional power of a negative factor, so only a constant can
+        make the summand complex.
+        """
+        constants = _constants(self._summand, self._k)
+        for term, _ in self._gamma_terms() or ():
+            constants += [term.coefficient, term.base, term.quadratic]
+        return not any(isinstance(c, acb) for c in Program(constants, self._symbols)(values))
 
     def _piece(
         self,
@@ -116,6 +137,13 @@ class _Series:
         for k in range(start, stop + 1):
             total = total + self._term(values, k)
         return total
+
+
+def _constants(expr: sp.Expr, k: sp.Symbol) -> list[sp.Expr]:
+    """The largest subexpressions that do not depend on k."""
+    if not expr.has_free(k):
+        return [expr]
+    return [constant for argument in expr.args for constant in _constants(argument, k)]
 
 
 def _fields(term: GammaTerm) -> list[sp.Expr]:

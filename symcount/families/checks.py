@@ -51,12 +51,12 @@ def convergence_of(summand: sp.Expr, k: sp.Symbol) -> sp.Basic:
 
 def check_sequence(expr: sp.Expr, k: sp.Symbol, end: sp.Expr, subject: str) -> None:
     """Raise DomainError if an explicit sequence is found negative, complex or undefined."""
-    counts = sorted({*_EXPLICIT_COUNTS, *_near_roots(expr, k)})
+    counts = sorted({*_EXPLICIT_COUNTS, *_turning_points(expr, k)})
     _check_values(expr, k, counts, end, subject)
 
 
 def check_pmf(pmf: sp.Expr, k: sp.Symbol, end: sp.Expr) -> None:
-    _check_values(pmf, k, _PMF_COUNTS, end, "the pmf")
+    _check_values(pmf, k, sorted({*_PMF_COUNTS, *_turning_points(pmf, k)}), end, "the pmf")
 
 
 def check_value(value: sp.Expr, count: sp.Expr, subject: str) -> sp.Expr:
@@ -131,10 +131,10 @@ def _check_values(
     within(_SECONDS, search, None)
 
 
-def _near_roots(weight: sp.Expr, k: sp.Symbol) -> set[int]:
-    """The counts beside each real root of a polynomial part, where a sign can change."""
-    counts = set()
-    for part in weight.atoms(sp.Add):
+def _turning_points(expr: sp.Expr, k: sp.Symbol) -> set[int]:
+    """The counts at which a sign can change: at a new case, or a root of a polynomial part."""
+    counts = {first for _, first, _ in smooth_pieces(expr, k) or ()}
+    for part in expr.atoms(sp.Add):
         polynomial = part.as_poly(k) if part.free_symbols == {k} and part.is_polynomial(k) else None
         if polynomial is not None and (polynomial.domain.is_ZZ or polynomial.domain.is_QQ):
             for (low, _), _ in polynomial.intervals(eps=sp.S.Half):

@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 from sympy.core.relational import Relational
-from sympy.stats.drv import SingleDiscreteDistribution, SingleDiscretePSpace
+from sympy.stats.drv import DiscretePSpace, SingleDiscreteDistribution, SingleDiscretePSpace
 from sympy.stats.rv import RandomSymbol, random_symbols
 
 from symcount.algebra.held import substitute
@@ -119,14 +119,34 @@ class _Space(SingleDiscretePSpace):
             if line is not None and (line[0].is_positive or line[0].is_negative):
                 relation = condition if line[0].is_positive else condition.reversed
                 return _one_sided(ours, relation.rel_op, -line[1] / line[0])
-        x = sp.Dummy("x", real=True)
-        try:
-            parts = _parts(condition.xreplace({self.value: x}).as_set())
-        except NotImplementedError:
-            parts = None
-        if parts is None:
+        ranges = self._ranges(condition)
+        if ranges is None:
             return super().probability(condition)
-        return sp.Add(*(_mass(ours, part) for part in parts))
+        return sp.Add(*(_mass(ours, *ends) for ends in ranges))
+
+    def conditional_space(self, condition: sp.Basic) -> DiscretePSpace:
+        if self._ranges(condition) is None:
+            return super().conditional_space(condition)
+        x = sp.Dummy("x")
+        return _Given(*self.args, sp.Lambda(x, condition.xreplace({self.value: x})))
+
+    def _ranges(self, condition: sp.Basic) -> list[tuple[sp.Expr, sp.Expr]] | None:
+        """The first and last count of each run that meets a numeric `condition`."""
+        try:
+            points = condition.xreplace({self.value: sp.Dummy("x", real=True)}).as_set()
+        except NotImplementedError:
+            return None
+        points &= sp.Interval(0, sp.oo)
+        ranges = []
+        for part in points.args if isinstance(points, sp.Union) else [points]:
+            if part.free_symbols or not (part.is_Interval or part.is_FiniteSet):
+                return None
+            if part.is_FiniteSet:
+                ranges += [(x, x) for x in part if x.is_integer]
+                continue
+            first = sp.floor(part.start) + 1 if part.left_open else sp.ceiling(part.start)
+            ranges += [(first, sp.ceiling(part.end) - 1 if part.right_open else sp.floor(part.end))]
+        return ranges
 
     def sample(self, size: Any = (), library: str = "scipy", seed: Any = None) -> dict[Any, Any]:
         return {self.value: self.distribution.ours.numeric().rvs(size or None, random_state=seed)}
@@ -139,20 +159,38 @@ def _one_sided(ours: Any, relation: str, x: sp.Expr) -> sp.Expr:
     return ours.cdf(last) if relation[0] == "<" else ours.sf(last)
 
 
-def _parts(points: sp.Set) -> list[sp.Set] | None:
-    """Disjoint intervals and finite sets of numbers, if that is what `points` is made of."""
-    parts = (
-        list(points.args) if isinstance(points, sp.Union) else [points] * (points != sp.EmptySet)
-    )
-    simple = all(isinstance(part, (sp.Interval, sp.FiniteSet)) for part in parts)
-    return parts if simple and not points.free_symbols else None
+def _mass(ours: Any, first: sp.Expr, last: sp.Expr) -> sp.Expr:
+    if last is sp.oo:
+        return ours.sf(first - 1)
+    return ours.pmf(first) if first == last else ours.cdf(last) - ours.cdf(first - 1)
 
 
-def _mass(ours: Any, part: sp.Set) -> sp.Expr:
-    if isinstance(part, sp.FiniteSet):
-        return sp.Add(*map(ours.pmf, part))
-    before = "<=" if part.left_open else "<"
-    if part.end is sp.oo:
-        return _one_sided(ours, ">" if part.left_open else ">=", part.start)
-    upto = _one_sided(ours, "<" if part.right_open else "<=", part.end)
-    return upto - _one_sided(ours, before, part.start)
+class _Given(SingleDiscretePSpace):
+    """A variable under a condition. SymPy's own space of this kind has no expectations."""
+
+    def __new__(cls, symbol: sp.Symbol, law: _Law, holds: sp.Lambda) -> _Given:
+        return sp.Basic.__new__(cls, symbol, law, holds)
+
+    def _whole(self) -> tuple[_Space, sp.Basic]:
+        """The space with no condition, and the condition on its variable."""
+        whole = _Space(*self.args[:2])
+        return whole, self.args[2](whole.value)
+
+    @property
+    def distribution(self) -> sp.Lambda:
+        (whole, condition), k = self._whole(), new_index()
+        pmf = whole.distribution.pdf(k) / whole.probability(condition)
+        return sp.Lambda(k, sp.Piecewise((pmf, self.args[2](k)), (0, True)))
+
+    def probability(self, event: sp.Basic) -> sp.Expr:
+        whole, condition = self._whole()
+        both = sp.And(condition, event.xreplace({self.value: whole.value}))
+        return whole.probability(both) / whole.probability(condition)
+
+    def compute_expectation(self, expr: sp.Expr, rvs: Any = None, **_: Any) -> sp.Expr:
+        (whole, condition), k = self._whole(), new_index()
+        ours = whole.distribution.ours
+        summand = expr.xreplace({self.value: k}) * ours._pmf(k)
+        ranges = whole._ranges(condition) or ()
+        sums = (summation(summand, k, a, sp.Min(b, ours.support_end)) for a, b in ranges)
+        return sp.Add(*sums) / whole.probability(condition)

@@ -10,6 +10,7 @@ import sympy as sp
 from symcount.algebra.held import held_factorial, substitute
 from symcount.algebra.polynomials import compact, is_elementary
 from symcount.algebra.products import merge_factors
+from symcount.algebra.terms import polynomial_parts
 from symcount.errors import DomainError
 from symcount.families import checks
 from symcount.families.base import CountDistribution
@@ -122,6 +123,8 @@ class FromPGF(CheckedPMF, _Generated):
 
     @cached_property
     def support_end(self) -> sp.Expr:
+        if (coefficients := polynomial_parts(self.g, self.u)) is not None:
+            return sp.Integer(len(coefficients) - 1)
         k = new_index()
         return checks.support_end_of(self._coefficient(0, k), k)
 

@@ -10,7 +10,7 @@ from sympy.core.function import ArgumentIndexError
 
 from symcount.algebra.held import held_factorial, held_gamma, held_power
 from symcount.algebra.products import merge_factors
-from symcount.errors import DomainError
+from symcount.evaluation.arithmetic import stepwise
 from symcount.kernels import mixture
 from symcount.kernels.balls import Number, exact_integer, indeterminate
 from symcount.special.base import SpecialFunction
@@ -53,12 +53,7 @@ class _Tail(SpecialFunction):
 
 def _at_integer(kernel: Callable[..., Number]) -> Callable[..., Number]:
     def tail(alpha: Number, beta: Number, delta: Number, mu: Number, x: Number) -> Number:
-        if alpha < 0 or alpha > 1 or beta <= 0 or delta <= 0 or mu <= 0 or alpha * delta > beta:
-            raise DomainError(
-                f"alpha = {alpha}, beta = {beta}, delta = {delta}, mu = {mu}, but gfPd needs "
-                "0 <= alpha <= 1, beta > 0, 0 < delta <= beta/alpha and mu > 0"
-            )
-        count = exact_integer(x.floor())
+        count = exact_integer(stepwise("floor")(x))
         return indeterminate() if count is None else kernel(alpha, beta, delta, mu, count)
 
     return tail

@@ -6,6 +6,7 @@ import sympy as sp
 from flint import fmpq
 
 from symcount.algebra.held import held_factorial, held_gamma, held_power, substitute
+from symcount.algebra.hypergeometric import simplest_hyper
 from symcount.algebra.products import merge_factors
 from symcount.errors import DomainError
 from symcount.inputs import shown
@@ -231,6 +232,8 @@ class eta(SeriesFunction):
             return first * held_power(1 - z, -gamma)
         if alpha == nu == 1 and beta == gamma:
             return sp.exp(z)
+        if alpha == nu == 1 and gamma - beta in range(1, 9) and beta.is_positive:
+            return merge_factors(first * simplest_hyper([gamma], [beta], z))
         if beta == 0 and gamma == 1 and nu.is_positive:
             return z * eta(alpha, alpha, 1, nu, z)
         if beta == 0 and nu == 1 and gamma.is_positive:

@@ -86,7 +86,9 @@ def _incomplete(term: GammaTerm, cut: sp.Expr, *, upper: bool) -> sp.Expr | None
         return None
     if r == 1:
         return term.coefficient * (z**cut if upper else 1 - z**cut) / (1 - z)
-    part = sp.betainc_regularized(*((cut, r, 0, z) if upper else (r, cut, 0, 1 - z)))
+    # Not betainc_regularized, which sympy.lambdify turns into the unregularized function.
+    part = sp.betainc(*((cut, r, 0, z) if upper else (r, cut, 0, 1 - z)))
+    part *= held_gamma(cut + r) / (held_gamma(cut) * held_gamma(r))
     return merge_factors(term.coefficient * held_gamma(r) * held_power(1 - z, -r) * part)
 
 

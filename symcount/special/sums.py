@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import count
 from typing import Any
 
 import sympy as sp
@@ -21,6 +22,17 @@ _WRITTEN_OUT_ON_REQUEST = 5000
 
 def new_index() -> sp.Dummy:
     return sp.Dummy("k", integer=True, nonnegative=True)
+
+
+def canonical(function: sp.Lambda) -> sp.Lambda:
+    """`function` in a standard variable, so that two sums of one term are equal."""
+    (variable,) = function.variables
+    taken = function.expr.atoms(sp.Dummy) - {variable}
+    choices = (sp.Dummy(variable.name, index, **variable.assumptions0) for index in count())
+    standard = next(choice for choice in choices if choice not in taken)
+    if standard == variable:
+        return function
+    return sp.Lambda(standard, substitute(function.expr, {variable: standard}))
 
 
 class BoundExpression(Certified, sp.Expr):
@@ -51,9 +63,6 @@ class BoundExpression(Certified, sp.Expr):
             return substitute(self, {old: new})
         return None
 
-    def _eval_expand_basic(self, **_: Any) -> sp.Expr:
-        return self
-
     def _readable(self) -> tuple[sp.Symbol, sp.Expr]:
         """The bound variable under a plain name that no free symbol has, and the body in it."""
         taken = {symbol.name for symbol in self.body.free_symbols - {self.variable}}
@@ -75,7 +84,7 @@ class count_sum(BoundExpression):
 
     def __new__(cls, function: sp.Lambda, start: Any, stop: Any) -> sp.Expr:
         start, stop = as_expr(start, "start"), as_expr(stop, "stop", infinite=True)
-        node = sp.Expr.__new__(cls, function, start, stop)
+        node = sp.Expr.__new__(cls, canonical(function), start, stop)
         return sp.S.Zero if node.body == 0 else node._written_out(_WRITTEN_OUT)
 
     def _written_out(self, most: int) -> sp.Expr:

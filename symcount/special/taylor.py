@@ -21,7 +21,7 @@ from symcount.evaluation.program import Program, Rule, ordered_symbols, rule
 from symcount.inputs import as_expr, shown
 from symcount.kernels.balls import Number, exact_integer, indeterminate
 from symcount.special.base import SeriesFunction
-from symcount.special.sums import BoundExpression
+from symcount.special.sums import BoundExpression, canonical
 
 MAX_SERIES_ORDER = 20_000
 _MAX_COMPOSED_ORDER = 200  # for a function that Arb has no power series of
@@ -33,7 +33,7 @@ class taylor_coefficient(BoundExpression):
     """`taylor_coefficient(Lambda(u, g), point, n)` is the coefficient of (u − point)ⁿ in g."""
 
     def __new__(cls, function: sp.Lambda, point: Any, n: Any) -> sp.Expr:
-        node = sp.Expr.__new__(cls, function, as_expr(point, "point"), as_expr(n, "n"))
+        node = sp.Expr.__new__(cls, canonical(function), as_expr(point, "point"), as_expr(n, "n"))
         order = node.args[2]
         if node.body == 0 or order.is_negative:
             return sp.S.Zero
@@ -79,6 +79,11 @@ def general_coefficient(g: sp.Expr, u: sp.Symbol, point: sp.Expr, k: sp.Symbol) 
     if varying.is_Add:
         parts = [general_coefficient(scale * part, u, point, k) for part in varying.args]
         return None if None in parts else sp.Add(*parts)
+    base, degree = varying.as_base_exp()
+    if base == u - point and degree.is_Integer and degree > 0:
+        return scale * sp.KroneckerDelta(k, degree)
+    if (height := substitute(varying, {u: point})) == 0 or height.has(sp.nan, sp.zoo):
+        return None
     derivative = _general_derivative(varying, u, k)
     if derivative is None or (value := substitute(derivative, {u: point})).has(sp.nan, sp.zoo):
         return None
