@@ -44,7 +44,7 @@ keep("fractional-poisson", sc.plot_pmf(laws, (0, 60)))
 alpha, mu = sp.symbols("alpha mu", positive=True)
 curves = {f"μ = {value}": sc.FractionalPoisson(alpha, value) for value in (0.5, 1, 3)}
 curves["μ → ∞"] = sp.limit(sc.FractionalPoisson(alpha, mu).skewness(), mu, sp.oo)
-keep("skewness", sc.plot_skewness(curves, (alpha, 0.01, 0.99), title="FractionalPoisson"))
+keep("skewness", sc.plot_skewness(curves, (alpha, 0.01, 0.99), title="fractional-poisson"))
 
 # %% [markdown]
 # ## Simulated stand-ins for the crime data

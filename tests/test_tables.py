@@ -8,12 +8,15 @@ from fractions import Fraction
 
 import mpmath
 import pytest
+import sympy as sp
 from references import assert_digits
 
 from symcount import datasets
 from symcount.errors import DomainError, LimitError
 from symcount.families import COMPoisson, KempGHPD, Poisson
 from symcount.files import write_atomically
+from symcount.fitting import fit
+from symcount.ledger import Claim, verify
 from symcount.tables import reference_table
 
 GRID = {"lam": [0.1, Fraction(7, 3)], "nu": 2, "x": range(3)}
@@ -102,13 +105,18 @@ def test_a_process_pool_gives_the_same_table():
 
 def test_a_dask_cluster_gives_the_same_results():
     distributed = pytest.importorskip("distributed")
-    from symcount.fitting import fit
-
     result = fit(COMPoisson, datasets.articles())
+
+    x = sp.Symbol("x", positive=True)
+    claims = [
+        Claim("true", sp.Eq(sp.gamma(x + 1), x * sp.gamma(x))),
+        Claim("false", x**2 > x, status="refuted"),
+    ]
 
     def work(executor):
         return (
             reference_table(COMPoisson, "sf", GRID, executor=executor),
+            [repr(outcome) for outcome in verify(claims, executor=executor)],
             result.confint(0.8, "bootstrap", resamples=19, seed=1, executor=executor),
         )
 
@@ -119,7 +127,8 @@ def test_a_dask_cluster_gives_the_same_results():
             host="127.0.0.1",
             dashboard_address=None,
             scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-            worker_dashboard_address="127.0.0.1:0",
+            processes=False,
+            protocol="tcp://",
         ) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
     ):

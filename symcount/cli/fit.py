@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from concurrent.futures import Executor
 from contextlib import nullcontext
@@ -27,8 +28,7 @@ _FITS_PLOTTED = 3
 
 
 @click.command()
-@click.argument("file", default="-")
-@click.argument("more_families", nargs=-1, metavar="")
+@click.argument("words", nargs=-1, metavar="[FILE]")
 @click.option("--family", multiple=True, metavar="NAME...", help="By default, the usual eight.")
 @click.option("--fix", multiple=True, metavar="NAME=VALUE", help="Hold a parameter of one family.")
 @click.option("--column", metavar="NAME", help="The counts; a name, or a number from 1.")
@@ -52,8 +52,7 @@ _FITS_PLOTTED = 3
 @jobs_option
 @json_option
 def fit(
-    file: str,
-    more_families: tuple[str, ...],
+    words: tuple[str, ...],
     family: tuple[str, ...],
     fix: tuple[str, ...],
     intervals: str | None,
@@ -73,9 +72,7 @@ def fit(
     \b
       symcount fit catch.csv --column fish --family com-poisson model-i --plot fit.png
     """
-    if more_families and not family:
-        raise DomainError(f"unexpected {more_families[0]!r}; give one file, and --family NAME")
-    families = [find_family(n) for text in family + more_families for n in text.split(",")]
+    file, families = _file_and_families(words, family)
     fixed = _fixed_values(fix, len(families))
     with picture_file(plot) if plot else nullcontext() as save, executor_for(jobs) as pool:
         sample, reading_note = _read(file, reading)
@@ -98,9 +95,22 @@ def fit(
             best["intervals"] = {"method": intervals, "level": level, "limits": _strict(limits)}
         print_json(data | {"fits": [each.as_dict() for each in fits], "failed": failed} | best)
     else:
+        click.echo(f"Read as {reading_note}.\n")
         _print_fits(fits, failed, test)
         if limits is not None:
             _print_intervals(limits, f"{100 * level:g}% {intervals} interval")
+
+
+def _file_and_families(words: tuple[str, ...], named: tuple[str, ...]) -> tuple[str, list[Any]]:
+    """In "--family A B", click takes B for an argument, as it does the file."""
+    from symcount.families import FAMILIES
+
+    if len(words) > 1 and not named:
+        raise DomainError(f"unexpected {words[1]!r}; give one file, and families after --family")
+    files = [word for word in words if word not in FAMILIES or not named or os.path.isfile(word)]
+    file = files[0] if files else "-"
+    names = [*named, *(word for word in words if word != file)]
+    return file, [find_family(name) for text in names for name in text.split(",")]
 
 
 def _fixed_values(texts: tuple[str, ...], families: int) -> dict[str, str]:
@@ -117,9 +127,7 @@ def _read(file: str, options: dict[str, Any]) -> tuple[Any, str]:
 
     if file == "-" and sys.stdin.isatty():
         note("reading counts from the keyboard; end with Ctrl-D")
-    sample, description = read_sample(file, **options)
-    note(f"read {description}: {sample.size:,} observed, {sample.missing:,} missing")
-    return sample, description
+    return read_sample(file, **options)
 
 
 def _fit_all(

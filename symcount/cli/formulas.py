@@ -139,7 +139,7 @@ def _symbol(name: str) -> Any:
 )
 @json_option
 def dispersion(family: str, assume: tuple[str, ...], as_json: bool, **given: Any) -> None:
-    """Decide whether the variance is above or below the mean, with a proof.
+    """Prove that the variance is above or below the mean.
 
     A parameter that is left out stays a symbol.
 

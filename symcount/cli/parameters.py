@@ -63,6 +63,10 @@ class FamilyCommand(click.Command):
             raise DomainError(
                 f"unknown option {error.option_name}; {hint}{named[0].name} takes {flags(names)}"
             ) from None
+        except click.UsageError as error:
+            if named and "extra argument" in error.message:
+                error.message += f"; each of {flags(names)} comes before its value"
+            raise
 
 
 def argument_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -8,21 +8,37 @@ import sympy as sp
 from sympy.printing.str import StrPrinter
 
 import symcount
+from symcount.typesetting import latex
 
 
 def formula_text(formula: sp.Expr, style: str) -> str:
+    limit = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(0)  # an exact formula may hold a very long number
+    try:
+        return _styled(formula, style)
+    finally:
+        sys.set_int_max_str_digits(limit)
+
+
+def _styled(formula: sp.Expr, style: str) -> str:
     if style == "latex":
-        return sp.latex(formula)
+        return latex(formula)
     if style == "python":
-        return _PythonPrinter({symbol.name for symbol in formula.free_symbols}).doprint(formula)
+        return _PythonPrinter(formula.free_symbols).doprint(formula)
     is_unicode = (sys.stdout.encoding or "").lower().startswith("utf")
     return sp.pretty(formula, use_unicode=is_unicode, wrap_line=sys.stdout.isatty())
 
 
 def condition_text(condition: sp.Basic) -> str:
-    """A conjunction as a list, in order of the symbols that it constrains."""
-    rules = sorted(sp.And.make_args(condition), key=lambda r: sorted(map(str, r.free_symbols)))
-    return ", ".join(_ConditionPrinter().doprint(rule) for rule in rules)
+    """A conjunction as a list: the bounds on each symbol, lower first, and then the joint rules."""
+
+    def order(rule: sp.Basic) -> tuple[int, list[str], bool]:
+        names = sorted(map(str, rule.free_symbols))
+        return len(names), names, "<" in str(rule)
+
+    return ", ".join(
+        map(_ConditionPrinter().doprint, sorted(sp.And.make_args(condition), key=order))
+    )
 
 
 class _ConditionPrinter(StrPrinter):
@@ -40,24 +56,29 @@ class _ConditionPrinter(StrPrinter):
 class _PythonPrinter(StrPrinter):
     """Text that gives the formula back, given its symbols and the names of sympy and symcount."""
 
-    def __init__(self, symbols: set[str]) -> None:
+    def __init__(self, free: set[sp.Symbol]) -> None:
         super().__init__()
-        self._symbols = symbols
+        self._free = free
+        self._names = {symbol: symbol.name for symbol in free}
 
     def _print_Rational(self, number: sp.Rational) -> str:
         return str(number.p) if number.q == 1 else f"S({number.p})/{number.q}"
 
     def _print_Symbol(self, symbol: sp.Symbol) -> str:
-        if symbol.name in self._symbols and not symbol.is_Dummy:
-            return symbol.name
-        return sp.srepr(symbol.as_dummy() if symbol.name in self._symbols else symbol)
+        """The index of a sum is not the reader's to define, so it is made on the spot."""
+        if symbol not in self._names:
+            name = symbol.name
+            while name in self._names.values():
+                name += "_"
+            self._names[symbol] = name
+        return symbol.name if symbol in self._free else f"Symbol({self._names[symbol]!r})"
 
     _print_Dummy = _print_Symbol
 
     def _print_Function(self, call: sp.Function) -> str:
         function, name = call.func, call.func.__name__
         if function is getattr(sp, name, None):
-            name = f"sympy.{name}" if name in self._symbols else name
+            name = f"sympy.{name}" if name in self._names.values() else name
         elif function is not getattr(symcount, name, None):
             name = f"{function.__module__}.{name}"
         return f"{name}({self.stringify(call.args, ', ')})"

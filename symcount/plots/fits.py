@@ -103,9 +103,15 @@ def _choose_cells(sample: Sample) -> _Cells:
     last = max(last, first + 3)
     span = last - first + 1
     wanted = min(_MOST_CELLS, max(8, 2 * math.isqrt(sample.size)))
-    width = 1 if span <= _MOST_CELLS else -(-span // wanted)
+    width = 1 if span <= _MOST_CELLS else _round_up(span / wanted)
+    first -= first % width
     starts = np.arange(first, last + 1, width, dtype=np.int64)
     return _Cells(starts, width, least < first, greatest >= starts[-1] + width)
+
+
+def _round_up(width: float) -> int:
+    unit = 10 ** math.floor(math.log10(width))
+    return math.ceil(unit * next(m for m in (1, 1.5, 2, 2.5, 3, 4, 5, 8, 10) if m * unit >= width))
 
 
 def _describe(cells: _Cells) -> str:

@@ -38,6 +38,12 @@ class _Axis:
     def floats(self) -> np.ndarray:
         return np.array(self.values, dtype=float)
 
+    def inset(self) -> _Axis:
+        """An end is often an open edge of the domain, which would blank a whole row of cells."""
+        first, second, *_, last = self.values
+        nudge = (second - first) / 4
+        return _Axis(self.name, [first + nudge, *self.values[1:-1], last - nudge])
+
 
 def plot_skewness(
     distributions: Any,
@@ -92,7 +98,7 @@ def plot_dispersion(
     """
     items, _, shared = labelled([distribution])
     size = as_count(points, "points", 301)
-    x, y = _axis(across, size), _axis(up, size)
+    x, y = _axis(across, size).inset(), _axis(up, size).inset()
     _check_free(items, x, y)
     index = _Quantity.of(items[0].fisher_index(), items[0].domain, x, y)
     values = _tabulate(partial(index.along, x), y.values, executor, progress)
@@ -110,6 +116,8 @@ def _axis(spec: Any, points: int) -> _Axis:
     low, high = (as_expr(end, f"an end of the range of {name}") for end in spec[1:])
     if not (low.is_comparable and high.is_comparable and low < high):
         raise DomainError(f"{name} runs from {shown(low)} to {shown(high)}; it must increase")
+    if not 0 < float(high) - float(low) < math.inf:
+        raise LimitError(f"the range of {name} is too wide or too narrow to draw")
     if points < 3:
         raise DomainError(f"points = {points}, but it must be at least 3")
     return _Axis(name, [low + (high - low) * step / (points - 1) for step in range(points)])

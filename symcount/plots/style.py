@@ -117,7 +117,7 @@ def _parts(item: Any) -> list[str]:
         return [textwrap.shorten(str(item), 50)]
     fixed = {name: v for name, v in item.parameters.items() if not isinstance(v, sp.Symbol)}
     return [
-        type(item).__name__,
+        item.name,
         *(f"{symbol_text(n)} = {_value_text(v)}" for n, v in fixed.items()),
     ]
 

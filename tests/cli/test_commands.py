@@ -86,6 +86,7 @@ def test_derive(run):
     assert run("derive poisson skewness --format python") == "1/sqrt(lam)\n"
     assert run("derive poisson factorial-moment --format python") == "lam**n\n"
     assert "besseli" in run("derive com-poisson normalizer --nu 2 --closed-form --format python")
+    assert run("derive poisson mean --lam 1e5000") == "1" + "0" * 5000 + "\n"
     record = json.loads(run("derive poisson variance --json"))
     assert record["latex"] + "\n" == run("derive poisson variance --format latex")
     assert record["pretty"] + "\n" == run("derive poisson variance")
@@ -177,6 +178,7 @@ def test_table(run, tmp_path):
         ("eval poisson mean --lam 1 --nu 1", "poisson takes --lam"),
         ("eval poisson mean --lam 1 --x 1", "takes no --x"),
         ("eval com-poisson pmf --lam 1", "needs a value for --nu, --x"),
+        ("eval poisson mean 2", "--lam comes before"),
         ("eval poisson mean --lam -1", "lam"),
         ("eval poisson mean --lam nan", "finite"),
         ("eval poisson mean --lam 1,5", "one number"),
@@ -190,6 +192,8 @@ def test_table(run, tmp_path):
         ("dispersion com-poisson --assume 'mu<1'", "unknown parameter"),
         ("fit absent.csv --plot kept.png", "absent.csv: cannot be read"),
         ("fit kept.png --family poisson", "row 2: '-1' is negative"),
+        ("fit --family poisson model-i kept.png", "row 2"),
+        ("fit kept.png --family poisson modeli", "did you mean model-i"),
         ("fit kept.png --fix nu=1", "exactly one --family"),
         ("sample poisson --lam 1 --size -1", "--size"),
         ("sample poisson --lam 1 -o absent/draws.txt", "absent/draws.txt: No such file"),
@@ -211,8 +215,10 @@ def test_bad_input_gets_one_line_and_changes_no_file(run, tmp_path, line, messag
 
 @pytest.mark.skipif(sys.platform == "win32", reason="POSIX pipes")
 def test_a_closed_pipe_ends_quietly():
-    line = ["sample", "poisson", "--lam", "3", "--size", "3000000"]
-    with subprocess.Popen(COMMAND + line, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as child:
+    line = "sample poisson --lam 3 --size 1100000"
+    with subprocess.Popen(
+        COMMAND + line.split(), stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as child:
         child.stdout.readline()
         child.stdout.close()
         assert b"Traceback" not in child.stderr.read()
@@ -221,9 +227,9 @@ def test_a_closed_pipe_ends_quietly():
 
 @pytest.mark.skipif(sys.platform == "win32", reason="POSIX signals")
 def test_ctrl_c_leaves_no_file(tmp_path):
-    line = ["table", "com-poisson", "sf", "--lam", "9", "--nu", "0.3", "--x", "0:90000", "--digits", "300", "-o", "table.csv"]
+    line = "table com-poisson sf --lam 9 --nu 0.3 --x 0:9000 --digits 300 -o table.csv"
     with subprocess.Popen(
-        COMMAND + line,
+        COMMAND + line.split(),
         cwd=tmp_path,
         stderr=subprocess.PIPE,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),

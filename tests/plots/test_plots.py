@@ -35,7 +35,7 @@ def test_pmfs_cover_the_bulk_of_each_law(rates):
 
 def test_labels_hold_what_differs():
     ax = plot_pmf([COMPoisson(2, 0.5), COMPoisson("1/3", 0.5)], (0, 5)).axes[0]
-    assert (ax.get_title(), legend(ax)) == ("COMPoisson, ν = 0.5", ["λ = 2", "λ = 1/3"])
+    assert (ax.get_title(), legend(ax)) == ("com-poisson, ν = 0.5", ["λ = 2", "λ = 1/3"])
     assert ax.lines[0].get_xdata().tolist() == [0, 1, 2, 3, 4, 5]
 
 
@@ -77,7 +77,7 @@ def test_every_observation_is_in_one_bar(counts):
     )
     left, right = plot_fit(result).axes
     observed = np.array([bar.get_height() for bar in left.patches])
-    assert observed.sum() == len(counts) and len(observed) <= 40
+    assert observed.sum() == len(counts) and len(observed) <= 41
     np.testing.assert_allclose(
         [bar.get_height() for bar in right.patches], observed**0.5, atol=1e-9
     )
