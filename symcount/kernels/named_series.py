@@ -201,8 +201,7 @@ def _beta_series(a: Real, b: Real, x: Real) -> Ball:
 
 def _guarded(*values: Number) -> AbstractContextManager[None]:
     """More bits, to cover exponentials of the values."""
-    sizes = [size_bits(value) for value in values if ball(value).is_finite()]
-    return working_precision(ctx.prec + 16 + max(sizes, default=0))
+    return working_precision(ctx.prec + 16 + max(map(size_bits, values)))
 
 
 def _first_tight(quick: Callable[..., Ball], sure: Callable[..., Ball], *arguments: object) -> Ball:

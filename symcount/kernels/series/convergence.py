@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from flint import acb, ctx, fmpq
 
@@ -11,7 +12,7 @@ from symcount.kernels.balls import Real, ball, working_precision
 from symcount.kernels.series.logarithm import LogTerm
 from symcount.kernels.series.pieces import Piece, TooWideError
 from symcount.kernels.series.survey import INDEX_BITS
-from symcount.kernels.series.term import ONE, ZERO, Term
+from symcount.kernels.series.term import ONE, ZERO, Term, is_zero
 
 _LONGEST_POWER = 10**6  # bits in an exact power that tests for the circle of convergence
 
@@ -28,23 +29,19 @@ def decays_geometrically(piece: Piece) -> bool:
             return True
         if rate > 0:
             raise divergence(piece, "its terms grow faster than geometrically")
-        if not rate == 0:
+        if not is_zero(rate):
             raise TooWideError
     if _is_on_circle(term):
         return False
     for bits in (ctx.prec, ctx.prec + INDEX_BITS[-1]):
         with working_precision(bits):
-            drift = LogTerm(term).drift
-            if drift < 0 or LogTerm(Term(ball(term.base).abs_upper(), *_factors(term))).drift < 0:
+            if LogTerm(replace(term, base=ball(term.base).abs_upper())).drift < 0:
                 return True
+            drift = LogTerm(term).drift
             if drift > 0:
                 ratio = drift.exp().str(15, radius=False)
                 raise divergence(piece, f"the ratio of its terms tends to {ratio}, not below 1")
     raise TooWideError
-
-
-def _factors(term: Term) -> tuple:
-    return term.gammas, term.powers
 
 
 def divergence(piece: Piece, reason: str) -> Exception:
@@ -58,7 +55,7 @@ def divergence(piece: Piece, reason: str) -> Exception:
 
 def _is_on_circle(term: Term) -> bool:
     """Whether e^drift = |base| · ∏ |a|^w · e^(Σ c) is exactly 1."""
-    if isinstance(term.base, acb) or not sum((c for _, _, c, _ in term.powers), ZERO) == 0:  # noqa: SIM201
+    if isinstance(term.base, acb) or not is_zero(sum(c for _, _, c, _ in term.powers)):
         return False
     factors: list[tuple[Real, Real]] = [(abs(term.base), ONE)]
     factors += [(a, a * p) for a, _, p in term.gammas] + [(a, c) for a, _, c, _ in term.powers]

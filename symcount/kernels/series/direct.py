@@ -11,7 +11,7 @@ from flint import acb, arb, ctx, fmpq
 
 from symcount.kernels.balls import Ball, Number, Real, ball, exact_integer
 from symcount.kernels.series import work
-from symcount.kernels.series.term import Term, is_narrow, log_gamma, term_value
+from symcount.kernels.series.term import Term, is_narrow, is_zero, log_gamma, term_value
 
 _LONG_BITS = 2000  # from here on, exact rational methods beat the general ones
 
@@ -27,7 +27,7 @@ def plain_job(term: Term, first: int, last: int, bits: int) -> work.Job:
 
 
 def direct_job(term: Term, first: int, last: int, bits: int) -> work.Job:
-    """For a term with positive arguments."""
+    """For positive arguments, save that of a whole power of 1/Γ, which may be ≤ 0 throughout."""
     count = last - first + 1
     product, logarithm = work.product_seconds(bits), work.logarithm_seconds(bits)
     each, once = 3 * product, 0.0
@@ -40,7 +40,7 @@ def direct_job(term: Term, first: int, last: int, bits: int) -> work.Job:
             each += work.gamma_seconds(bits) + logarithm
     for _, _, c, d in term.powers:
         each += 3 * product + (0 if c == 0 and exact_integer(d) is not None else 2 * logarithm)
-    if isinstance(term.base, acb) or not term.quadratic == 0:  # noqa: SIM201
+    if isinstance(term.base, acb) or not is_zero(term.quadratic):
         each += 3 * logarithm
     return work.Job(once + work.repeated(count, each), lambda: _sum(term, range(first, last + 1)))
 
@@ -59,8 +59,9 @@ def _sum(term: Term, indices: range) -> Ball:
         logs.append(map(mul, indices, repeat(abs(term.base).log())))
     for a, b, p in term.gammas:
         if _recurs(a, b, p, count, ctx.prec):
-            gammas = _gamma_values(a, b, indices)
-            values = map(mul if p > 0 else truediv, values, _raised(gammas, abs(p)))
+            values = map(mul, values, _raised(_gamma_values(a, b, indices, p < 0), abs(p)))
+        elif a * indices[0] + b <= 0:
+            values = map(mul, values, _raised(map(arb.rgamma, _line(a, b, indices)), -p))
         else:
             logs.append(map(mul, map(log_gamma, _line(a, b, indices)), repeat(ball(p))))
     for a, b, c, d in term.powers:
@@ -68,10 +69,10 @@ def _sum(term: Term, indices: range) -> Ball:
             values = map(mul, values, _raised(_line(a, b, indices), d))
         else:
             logs.append(map(mul, map(arb.log, _line(a, b, indices)), _line(c, d, indices)))
-    if not term.quadratic == 0:  # noqa: SIM201
+    if not is_zero(term.quadratic):
         logs.append(map(mul, _line(term.quadratic, 0, indices), indices))
     if logs:
-        values = map(mul, values, (sum(parts).exp() for parts in zip(*logs, strict=True)))
+        values = map(mul, values, map(arb.exp, map(sum, zip(*logs, strict=True))))
     return sum(values, arb(0))
 
 
@@ -90,27 +91,29 @@ def _line(a: Real, b: Number | int, indices: range) -> Iterator[Ball]:
     return map(add, map(mul, indices, repeat(ball(a))), repeat(ball(b)))
 
 
-def _gamma_values(a: fmpq, b: Real, indices: range) -> Iterator[arb]:
+def _gamma_values(a: fmpq, b: Real, indices: range, reciprocal: bool) -> Iterator[arb]:
+    """Γ(ak + b) or its reciprocal, with one recurrence for each residue of k modulo n."""
+    up, down = (truediv, mul) if reciprocal else (mul, truediv)
+    pending = deque(_gamma(a * k + b, reciprocal) for k in indices[: int(a.q)])
     if a == 1:
-        return accumulate(_line(a, b, indices), mul, initial=_gamma(indices[0] + b))
-    return _interleaved_gammas(a, b, indices)
-
-
-def _interleaved_gammas(a: fmpq, b: Real, indices: range) -> Iterator[arb]:
-    """One recurrence for each residue of k modulo the denominator of a."""
+        yield from accumulate(_line(a, b, indices), up, initial=pending[0])
+        return
     step = int(a.p)
     rising = arb.rising_fmpq_ui if isinstance(b, fmpq) else arb.rising
-    pending = deque(_gamma(a * k + b) for k in indices[: int(a.q)])
     for k in indices:
         value, y = pending.popleft(), a * k + b
         yield value
-        pending.append(value * rising(y, step) if step > 0 else value / rising(y + step, -step))
+        if step > 0:
+            pending.append(up(value, rising(y, step)))
+        else:
+            pending.append(down(value, rising(y + step, -step)))
 
 
-def _gamma(y: Real) -> arb:
-    if isinstance(y, fmpq) and ctx.prec > _LONG_BITS and y.height_bits() < 40 and y < ctx.prec:
-        return arb.gamma_fmpq(y)
-    return ball(y).gamma()
+def _gamma(y: Real, reciprocal: bool) -> arb:
+    small = isinstance(y, fmpq) and y.q > 1 and y.height_bits() < 40 and abs(y) < ctx.prec
+    if small and ctx.prec > _LONG_BITS:
+        return arb.gamma_fmpq(y) ** (-1 if reciprocal else 1)
+    return ball(y).rgamma() if reciprocal else ball(y).gamma()
 
 
 def _takes_root(p: Real, bits: int) -> bool:

@@ -22,6 +22,7 @@ from symcount.kernels.series.term import (
     Term,
     digamma_excess,
     has_complex_offset,
+    is_zero,
     log_gamma,
     parameters,
     size_bits,
@@ -31,7 +32,7 @@ from symcount.kernels.series.term import (
 def magnitude_bits(term: Term) -> tuple[int, int]:
     """(m, n) such that the parts of φ(x) are about 2^m · |x|^n at most."""
     largest = max(abs(ball(value)).upper() for value in list(parameters(term))[1:])
-    base_bits = size_bits(abs(ball(term.base)).upper().log()) if not term.base == 0 else 0  # noqa: SIM201
+    base_bits = size_bits(ball(term.base).abs_upper().log())
     return 2 * size_bits(largest) + base_bits + 8, 1 if term.quadratic == 0 else 2
 
 
@@ -144,7 +145,7 @@ class LogTerm:
 
 
 def _links(weighted: list[tuple[Real, Real, Real]], side: int) -> list[_Link]:
-    factors = [(ball(b / a), w) for a, b, w in weighted if side * a > 0 and not w == 0]  # noqa: SIM201
+    factors = [(ball(b / a), w) for a, b, w in weighted if side * a > 0 and not is_zero(w)]
     factors.sort(key=lambda factor: side * factor[0].mid())
     shifts = [shift for shift, _ in factors]
     weights = accumulate(w for _, w in factors)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from flint import acb, arb, fmpq
 
 from symcount.errors import DomainError, PrecisionError
 from symcount.kernels.balls import Ball, Number, Real, ball, exact_integer
-from symcount.kernels.series.term import ONE, Term, gamma_power, is_pole, real_power
+from symcount.kernels.series.term import ONE, Term, gamma_power, is_pole, real_power, simplest
 
 _MOST_DOUBTFUL = 10_000  # indices at which a ball leaves the sign of an argument open
 
@@ -23,7 +23,7 @@ class TooWideError(Exception):
 class Piece:
     """t(k) = coefficient · term(k) for start ≤ k ≤ stop, where `term` has positive arguments.
 
-    If `irregular` is set, it is t itself, and the product above only bounds its modulus.
+    If `irregular` is set, it takes the place of `term`, which only bounds its modulus.
     """
 
     coefficient: Ball
@@ -66,24 +66,33 @@ def split_at_zeros(term: Term, start: int, stop: int | None) -> list[Span]:
 
 def regular_piece(term: Term, start: int, stop: int | None) -> Piece | None:
     """The term on a span from `split_at_zeros`, or None if nothing bounds it there."""
-    coefficient, base, exact, bounded = arb(1), term.base, True, True
-    gammas, powers = [], []
+    coefficient, base, powers = _positive_powers(term, start)
+    gammas, oscillating = [], []
     for a, b, p in term.gammas:
         if a == 0:
             coefficient *= gamma_power(b, p)
         elif _is_positive(a * start + b):
             gammas.append((a, b, p))
+        elif exact_integer(a) is None:
+            oscillating.append((a, b, p))
+        elif is_pole(a * start + b):
+            coefficient *= gamma_power(a * start + b, p)
         else:
             # Γ(y) = π / (sin(πy) Γ(1 − y)), and sin(πy) = (−1)^(ak) sin(πb) for whole a.
             gammas.append((-a, 1 - b, -p))
-            if not (isinstance(a, fmpq) and a.q == 1):
-                coefficient *= arb.pi() ** ball(p)
-                exact, bounded = False, bounded and p < 0 and exact_integer(p) is not None
-            elif is_pole(a * start + b):
-                coefficient *= gamma_power(a * start + b, p)
-            else:
-                coefficient *= real_power(ball(b).sin_pi() / arb.pi(), -p)
-                base *= _sign(p if int(a) % 2 else 0)
+            coefficient *= real_power(ball(b).sin_pi() / arb.pi(), -p)
+            base *= _sign(p if exact_integer(a / 2) is None else 0)
+    if not all(p < 0 and exact_integer(p) is not None for _, _, p in oscillating):
+        return None
+    majorants = [(-a, 1 - b, -p) for a, b, p in oscillating]  # |1/Γ(y)| ≤ Γ(1 − y)
+    regular = Term(base, tuple(gammas + majorants), powers, term.quadratic)
+    irregular = replace(regular, gammas=tuple(gammas + oscillating)) if oscillating else None
+    return Piece(coefficient, regular, start, stop, irregular)
+
+
+def _positive_powers(term: Term, start: int) -> tuple[Ball, Number, tuple]:
+    """The coefficient, base and power factors, once signs and constants are taken out."""
+    coefficient, base, powers = arb(1), term.base, []
     for a, b, c, d in term.powers:
         if isinstance(b, acb) and not (c == 0 and exact_integer(d) is not None):
             raise PrecisionError("no bound is known for a complex factor with this exponent")
@@ -95,10 +104,7 @@ def regular_piece(term: Term, start: int, stop: int | None) -> Piece | None:
         else:
             powers.append((-a, -b, c, d))
             coefficient, base = coefficient * _sign(d), base * _sign(c)
-    if not (bounded or coefficient == 0):
-        return None
-    regular = Term(base, tuple(gammas), tuple(powers), term.quadratic)
-    return Piece(coefficient, regular, start, stop, None if exact else term)
+    return coefficient, simplest(base), tuple(powers)
 
 
 def _is_small_integer(value: Real) -> bool:

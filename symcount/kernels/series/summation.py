@@ -84,8 +84,6 @@ def _piece_job(piece: Piece, goal: int) -> work.Job:
     def run() -> Ball:
         with working_precision(bits):
             total = sum(job.run() for job in jobs)
-            if piece.irregular is not None:
-                return widen(total, piece.coefficient * found.rest)
             return piece.coefficient * widen(total, found.rest)
 
     return work.Job(sum(job.seconds for job in jobs), run)
@@ -115,7 +113,7 @@ def _window_job(piece: Piece, found: Survey, window: Window, goal: int, bits: in
     """The cheapest way to sum one window. Planning stops once it would cost more than it saves."""
     first, last, _ = window
     if piece.irregular is not None:
-        return plain_job(piece.irregular, first, last, bits)
+        return direct_job(piece.irregular, first, last, bits)
     term = piece.term
     best = direct_job(term, first, last, bits)
     if best.seconds < 5e-4:

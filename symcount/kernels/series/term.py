@@ -76,8 +76,15 @@ def is_real(term: Term) -> bool:
 
 def size_bits(value: Number | int) -> int:
     """About log₂|value|, and at least 0."""
+    if not ball(value).is_finite():
+        return 0
     mantissa, exponent = ball(value).abs_upper().man_exp()
     return max(0, int(mantissa.bit_length() + exponent))
+
+
+def is_zero(value: Number | int) -> bool:
+    """Whether `value` is exactly 0. For a ball, `!=` is not the negation of this."""
+    return value == 0
 
 
 def is_pole(argument: Number) -> bool:
