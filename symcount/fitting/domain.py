@@ -50,7 +50,7 @@ def rules_of(template: CountDistribution, symbols: Symbols, ranges: dict[str, Ra
         affine = polynomial is not None and max(polynomial.degree_list()) == 1
         if affine and denominator.is_positive and not numerator.is_positive:
             # A parameter bounded from above always has room, just above 0.
-            order = sorted([*used][::-1], key=lambda n: not numerator.diff(used[n]).is_negative)
+            order = sorted(used, key=lambda n: bool(numerator.diff(used[n]).is_negative))[::-1]
             rules.append(Rule(tuple(order), _evaluator(polynomial, list(used)), closed))
     return rules
 

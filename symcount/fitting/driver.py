@@ -16,6 +16,7 @@ from symcount.families import CountDistribution
 from symcount.fitting.display import number_text
 from symcount.fitting.edges import Maximum
 from symcount.fitting.estimate import Estimate
+from symcount.fitting.hints import SMALL_COUNTS
 from symcount.fitting.limits import Limit, find_limit
 from symcount.fitting.model import Model, model_of
 from symcount.fitting.ranges import Values
@@ -87,7 +88,7 @@ def fit_model(model: Model, sample: Sample, fixed: Exact) -> Fit:
         _estimate=estimate,
         _build=partial(_distribution, source, values, fixed if source is model else {}),
     )
-    if not model.hints.law:
+    if not model.hints.law or sample.values[-1] >= SMALL_COUNTS:
         _confirm(result)
     return result
 

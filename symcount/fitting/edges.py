@@ -16,6 +16,7 @@ import numpy as np
 
 from symcount.fitting.climb import Summit, climb
 from symcount.fitting.ranges import Values
+from symcount.fitting.slopes import Array
 from symcount.fitting.surface import Point, Surface, mean_and_variance
 
 RESTARTS = 4
@@ -40,7 +41,7 @@ def settle(surface: Surface, point: Point) -> Maximum:
         higher = _survey(surface, maximum, may_restart=restarts_left > 0)
         if higher is None:
             break
-        point = surface.at(np.clip(higher.coordinates, -25, 25)) or higher
+        point = surface.at(np.nan_to_num(higher.coordinates, posinf=25, neginf=-25)) or higher
     if maximum.flat:
         maximum = _on_a_face(surface, maximum) or maximum
     _check_rate(surface, maximum)
@@ -82,10 +83,11 @@ def _survey(surface: Surface, maximum: Maximum, may_restart: bool) -> Point | No
         rest = [i for i in summit.free if i != index]
         distance = summit.point.coordinates[index]
         side = math.copysign(1, distance)
-        top, inner, falls_inward = _walk(surface, summit.point, index, rest, -side, abs(distance))
+        ridge = side * _ridge(summit, index)
+        top, inner, falls_inward = _walk(surface, summit.point, index, rest, -ridge, abs(distance))
         if top is not summit.point and may_restart:
             return top
-        top, _, falls_outward = _walk(surface, top, index, rest, side, 0)
+        top, _, falls_outward = _walk(surface, top, index, rest, ridge, 0)
         if falls_outward and top is not summit.point and may_restart:
             return top
         if falls_inward and falls_outward:
@@ -105,7 +107,9 @@ def _survey(surface: Surface, maximum: Maximum, may_restart: bool) -> Point | No
 def _most_doubtful(surface: Surface, summit: Summit, examined: set[int]) -> int | None:
     """A coordinate that the data hardly fix; for choice, one that heads for a closed end."""
     point = summit.point
-    variances = summit.slopes.variances() if summit.slopes else np.zeros(len(summit.free))
+    variances = (
+        summit.slopes.covariance().diagonal() if summit.slopes else np.zeros(len(summit.free))
+    )
     doubtful = []
     for index, variance in zip(summit.free, variances, strict=True):
         u = point.coordinates[index]
@@ -116,8 +120,17 @@ def _most_doubtful(surface: Surface, summit: Summit, examined: set[int]) -> int 
     return max(doubtful)[-1] if doubtful else None
 
 
+def _ridge(summit: Summit, index: int) -> Array:
+    """How the best values of the coordinates change with that of one of them."""
+    ridge = np.eye(len(summit.point.coordinates))[index]
+    if summit.slopes:
+        column = summit.slopes.covariance()[summit.free.index(index)]
+        ridge[summit.free] = np.clip(column / column[summit.free.index(index)], -4, 4)
+    return ridge
+
+
 def _walk(
-    surface: Surface, start: Point, index: int, rest: list[int], side: float, least: float
+    surface: Surface, start: Point, index: int, rest: list[int], drift: Array, least: float
 ) -> tuple[Point, Point, bool]:
     """Profile one coordinate until it falls, or is level beyond the distance `least`.
 
@@ -125,14 +138,17 @@ def _walk(
     """
     top = last = start
     level, travelled, stride = LEVEL * start.tolerance, 0.0, 1.0
-    drift = np.eye(len(start.coordinates))[index] * side
+    drift, alone = drift.copy(), np.eye(len(drift))[index] * drift
     for _ in range(40):
         # Along a ridge the other coordinates go on as they have been going.
-        steps = [stride * drift, stride * side * np.eye(len(drift))[index]]
+        steps = [stride * drift, stride * alone]
         trials = [point for step in steps if (point := surface.at(last.coordinates + step))]
         if not trials:
             break
-        point = climb(surface, max(trials, key=lambda p: p.value), rest, level / 30, 40).point
+        summit = climb(surface, max(trials, key=lambda p: p.value), rest, level / 30, 40)
+        point = summit.point
+        if not summit.converged and least == 0 and point.value < top.value:
+            break  # outwards, the ridge has left what can be evaluated
         drift[rest] = (point.coordinates[rest] - last.coordinates[rest]) / stride
         last, travelled, stride = point, travelled + stride, min(2 * stride, 3.0)
         if point.value < top.value - level:

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from symcount.data import Sample
 from symcount.fitting.edges import Maximum
 from symcount.fitting.model import Model
 from symcount.fitting.ranges import Values
-from symcount.fitting.surface import mean_and_variance
+from symcount.fitting.surface import Surface, mean_and_variance
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Estimate:
     boundary: Values  # the ends and limits that stand in place of some of `values`
     errors: Values
     loglik: float
+    condensed: bool  # whether a condensed sample proved as good as the whole
 
     @classmethod
     def of(cls, maximum: Maximum) -> Estimate:
@@ -32,7 +34,11 @@ class Estimate:
         boundary |= maximum.walls | maximum.limits
         irregular = {*boundary, *maximum.flat, *surface.chart.held}
         errors = {name: e for name, e in _standard_errors(maximum).items() if name not in irregular}
-        return cls(surface.model, surface.chart.held, point.values, boundary, errors, point.value)
+        model, held = surface.model, surface.chart.held
+        return cls(model, held, point.values, boundary, errors, point.value, surface.condensed)
+
+    def surface(self, sample: Sample, also_held: Values) -> Surface:
+        return Surface(self.model, sample, self.held | also_held, self.condensed)
 
     def shown(self, values: Values) -> dict[str, Any]:
         ranges = self.model.ranges

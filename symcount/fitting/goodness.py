@@ -68,7 +68,7 @@ def chi_square_test(
     dof = len(cells) - 1 - estimated
     if dof < 1:
         raise DataError(
-            f"a chi-square test of {estimated} fitted parameters needs at least "
+            f"with {estimated} of the parameters fitted, a chi-square test needs at least "
             f"{estimated + 2} cells; the sample has {len(cells)} ({pooling})"
         )
     statistic = math.fsum(

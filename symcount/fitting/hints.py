@@ -16,6 +16,9 @@ from symcount import families
 from symcount.fitting.ranges import Values
 from symcount.fitting.slopes import Array
 
+SMALL_COUNTS = 100  # below this, the parts of a log-probability are too small to cancel much
+_LOG_FACTORIALS = np.array([math.lgamma(k + 1) for k in range(SMALL_COUNTS)])
+
 
 @dataclass(frozen=True)
 class Hints:
@@ -28,18 +31,14 @@ class Hints:
     nested: Mapping[type, Callable[..., Values]] = field(default_factory=dict)
     # `law(**parameters)` with no SymPy, whose set-up would take longer than the whole fit.
     law: Callable[..., Any] | None = None
+    # With such a law, `log_rate(mean, **others)` marks "lam" as a rate, and guesses its log.
+    log_rate: Callable[..., float] | None = None
 
 
-def _poisson(lam: float) -> Any:
+def _term_law(*fields: Any, **named: Any) -> Any:
     from symcount.numeric import TermLaw
 
-    return TermLaw(math.log(lam), gammas=((1, 1, -1),))
-
-
-def _negative_binomial(r: float, p: float) -> Any:
-    from symcount.numeric import TermLaw
-
-    return TermLaw(math.log1p(-p), gammas=((1, r, 1), (1, 1, -1)))
+    return TermLaw(*fields, **named)
 
 
 @dataclass
@@ -48,31 +47,36 @@ class _GeneralizedPoisson:
     lam2: float
 
     def logpmf(self, counts: Array) -> Array:
-        from scipy.special import gammaln
-
-        from symcount.numeric import TermLaw
-
         lam1, lam2 = self.lam1, self.lam2
-        if lam2 >= 0 and counts[-1] < 100:
-            # The terms sum to 1 already, and are too small to cancel much.
+        if lam2 >= 0 and counts[-1] < SMALL_COUNTS:
+            # The terms sum to 1 already.
             rates = lam1 + lam2 * counts
-            return math.log(lam1) + (counts - 1) * np.log(rates) - rates - gammaln(counts + 1)
+            return (counts - 1) * np.log(rates) - rates + (math.log(lam1) - _LOG_FACTORIALS[counts])
         end = math.ceil(-lam1 / lam2) - 1 if lam2 < 0 else math.inf
-        law = TermLaw(-lam2, gammas=((1, 1, -1),), powers=((lam2, lam1, 1, -1),), end=end)
-        return law.logpmf(counts)
+        powers = [(lam2, lam1, 1, -1)]
+        return _term_law(-lam2, [(1, 1, -1)], powers, end=end).logpmf(counts)
 
 
 def _gfpd_scale(mean: float, alpha: float, beta: float = 1, delta: float = 1) -> float:
     return mean * math.gamma(alpha + beta) / (math.gamma(beta) * delta)
 
 
+def _fpd_start(mean: float, variance: float) -> Values:
+    """The mixing variable's squared coefficient of variation is close to 1 − α."""
+    return {"alpha": max(1 - (variance - mean) / mean**2, 0.2)}
+
+
 HINTS: dict[type, Hints] = {
-    families.Poisson: Hints("lam", start=lambda mean, _: {"lam": mean}, law=_poisson),
+    families.Poisson: Hints(
+        "lam",
+        start=lambda mean, _: {"lam": mean},
+        law=lambda lam: _term_law(math.log(lam), [(1, 1, -1)]),
+    ),
     families.NegativeBinomial: Hints(
         "p",
         lambda mean, r: r / (r + mean),
         lambda mean, variance: {"r": mean**2 / max(variance - mean, mean / 100), "p": 0.5},
-        law=_negative_binomial,
+        law=lambda r, p: _term_law(math.log1p(-p), [(1, r, 1), (1, 1, -1)]),
     ),
     families.GeneralizedPoisson: Hints(
         "lam1",
@@ -83,9 +87,9 @@ HINTS: dict[type, Hints] = {
         },
         law=_GeneralizedPoisson,
     ),
-    families.FractionalPoisson: Hints("mu", _gfpd_scale),
+    families.FractionalPoisson: Hints("mu", _gfpd_scale, _fpd_start),
     families.TiltedFractionalPoisson: Hints(
-        "mu", lambda mean, alpha: _gfpd_scale(mean, alpha, alpha)
+        "mu", lambda mean, alpha: _gfpd_scale(mean, alpha, alpha), _fpd_start
     ),
     families.GeneralizedFractionalPoisson: Hints(
         "mu",
@@ -97,7 +101,11 @@ HINTS: dict[type, Hints] = {
         },
     ),
     # The log-likelihood is concave in (log λ, ν).
-    families.COMPoisson: Hints(start=lambda mean, variance: {"nu": mean / (variance + mean / 1e3)}),
+    families.COMPoisson: Hints(
+        start=lambda mean, variance: {"nu": mean / (variance + mean / 1e3)},
+        law=lambda lam, nu: _term_law(lam, [(1, 1, -nu)]),
+        log_rate=lambda mean, nu: nu * math.log1p(mean) - math.log1p(1 / mean),
+    ),
     families.AlternativeMittagLeffler: Hints(nested={families.HyperPoisson: dict}),
     families.FractionalCOMPoisson: Hints(
         nested={families.COMPoisson: dict, families.AlternativeMittagLeffler: dict}

@@ -16,7 +16,6 @@ from symcount.fitting.edges import settle
 from symcount.fitting.estimate import Estimate
 from symcount.fitting.ranges import LogRange, Values
 from symcount.fitting.search import highest
-from symcount.fitting.surface import Surface
 from symcount.parallel import run_all
 
 Intervals = dict[str, tuple[float, float]]
@@ -55,8 +54,7 @@ class _Profile:
     def deviation(self, u: float) -> float:
         """The root of twice the fall from the maximum, which is nearly linear in u."""
         if u not in self.solved:
-            held = self.estimate.held | {self.name: self.range.value(u)}
-            surface = Surface(self.estimate.model, self.sample, held)
+            surface = self.estimate.surface(self.sample, {self.name: self.range.value(u)})
             # The neighbour on either side may be on the higher branch.
             inner = [v for v in self.solved if v < u], [v for v in self.solved if v > u]
             seeds = [self.solved[min(vs, key=lambda v: abs(v - u))][1] for vs in inner if vs]
@@ -115,7 +113,7 @@ def _refit(estimate: Estimate, sample: Sample, random: np.random.Generator) -> V
     if not resample.values.any():
         raise DataError("a resample is all zeros, and has no fit; use method='profile'")
     with np.errstate(all="ignore"):
-        surface = Surface(estimate.model, resample, estimate.held)
+        surface = estimate.surface(resample, {})
         start = highest(surface, [estimate.values], explore=False, slack=1e-4)
         maximum = settle(surface, start)
     return maximum.summit.point.values | maximum.limits

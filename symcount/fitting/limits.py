@@ -8,14 +8,16 @@ reached, and then checked, so users' families are served as well as ours.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from symcount import families
 from symcount.data import Sample
 from symcount.errors import SymcountError
-from symcount.fitting.model import Model, model_of
+from symcount.fitting.model import model_of
 from symcount.fitting.ranges import Values
 from symcount.fitting.surface import Point
 
@@ -23,7 +25,7 @@ from symcount.fitting.surface import Point
 @dataclass(frozen=True)
 class Limit:
     name: str
-    model: Model | None = None  # None if the limit is not one of our families
+    model: Any = None  # None if the limit is not one of our families
     values: Values = field(default_factory=dict)
 
 
@@ -31,28 +33,40 @@ def find_limit(sample: Sample, point: Point) -> Limit | None:
     if len(sample.values) <= 2 and np.exp(point.law.logpmf(sample.values)).sum() > 1 - 1e-5:
         kind = "point mass at" if len(sample.values) == 1 else "two points,"
         return Limit(f"{kind} {' and '.join(map(str, sample.values))}")
-    checked = np.unique(sample.values[:, None] + np.arange(4))
-    forms = [("{}", 0, 0), ("{} shifted by 1", 1, 1), ("zero-modified {}", 1, 0)]
-    for form, first, shift in forms if sample.values[0] else forms[::2]:
-        counts = checked[checked >= first]
-        logpmf = point.law.logpmf(counts)
-        weights = np.exp(logpmf - logpmf.max())
-        weights /= weights.sum()
-        for name, model, values in _candidates(counts - shift, logpmf, weights):
-            try:
-                gaps = np.nan_to_num(model.law(values).logpmf(counts - shift) - logpmf, nan=np.inf)
-            except SymcountError:
-                continue
-            if first > shift:
-                gaps -= weights @ gaps
-            if sample.size * (weights @ gaps**2) < 1e5 * point.tolerance:
-                return Limit(form.format(name)) if first else Limit(name, model, values)
+    checked = np.unique(sample.values[:: len(sample.values) // 100 + 1, None] + np.arange(4))
+    allowance = 30 * point.tolerance / sample.size
+    try:
+        logpmf = point.law.logpmf(checked)
+    except SymcountError:
+        return None
+    positive = checked[checked > 0], logpmf[checked > 0]
+    plain = _match(checked, logpmf, allowance)
+    # At large counts a shift by 1 is hard to see, so the closer match is taken.
+    shifted = _match(checked - 1, logpmf, allowance) if checked[0] else None
+    if shifted and (plain is None or shifted[0] < plain[0]):
+        return Limit(f"{shifted[1].name} shifted by 1")
+    if plain:
+        return plain[1]
+    modified = _match(*positive, allowance, any_factor=True)
+    return Limit(f"zero-modified {modified[1].name}") if modified else None
+
+
+def _match(
+    counts: np.ndarray, logpmf: np.ndarray, allowance: float, any_factor: bool = False
+) -> tuple[float, Limit] | None:
+    """The simplest family whose log P has a mean square error below `allowance`, and that error."""
+    weights = np.exp(logpmf - logpmf.max())
+    weights /= weights.sum()
+    for limit in _candidates(counts, logpmf, weights):
+        with suppress(SymcountError):
+            gaps = limit.model.law(limit.values).logpmf(counts) - logpmf
+            error = float(weights @ (gaps - any_factor * (weights @ gaps)) ** 2)
+            if error < allowance:
+                return error, limit
     return None
 
 
-def _candidates(
-    counts: np.ndarray, logpmf: np.ndarray, weights: np.ndarray
-) -> Iterator[tuple[str, Model, Values]]:
+def _candidates(counts: np.ndarray, logpmf: np.ndarray, weights: np.ndarray) -> Iterator[Limit]:
     """Each family, simplest first, with the parameters that best match the line."""
     usable = (np.diff(counts) == 1) & np.isfinite(np.diff(logpmf))
     k, weights = counts[:-1][usable], weights[:-1][usable] / weights[:-1][usable].sum()
@@ -61,8 +75,8 @@ def _candidates(
     slope = float(weights @ ((k - centre) * (line - height)) / (weights @ (k - centre) ** 2))
     binomial = model_of(families.NegativeBinomial)
     if 0 < height < np.inf:
-        yield "Poisson", model_of(families.Poisson), {"lam": height}
+        yield Limit("Poisson", model_of(families.Poisson), {"lam": height})
     if 0 < height < centre + 1:
-        yield "geometric", binomial, {"r": 1.0, "p": 1 - height / (centre + 1)}
+        yield Limit("geometric", binomial, {"r": 1.0, "p": 1 - height / (centre + 1)})
     if 0 < slope < 1 and height > slope * centre:
-        yield "negative binomial", binomial, {"r": height / slope - centre, "p": 1 - slope}
+        yield Limit("negative binomial", binomial, {"r": height / slope - centre, "p": 1 - slope})

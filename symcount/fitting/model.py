@@ -31,8 +31,11 @@ class Model:
         self.rate: str | None = None  # the λ of a power-series family, stored as log λ
         self.rules: list[Rule] = []
         self.scores: Scores | None = None
+        self.is_mixture = False  # a gfPd, whose every probability is an integral
         if self.hints.law:
             self.ranges = {n: as_range(source.parameter_ranges[n]) for n in source.parameter_names}
+            if self.hints.log_rate:
+                self.rate, self.ranges["lam"] = "lam", LogRange()
         else:
             self._compile()
 
@@ -67,6 +70,7 @@ class Model:
         from symcount.numeric import compile_law
 
         template, symbols = self.template, dict(self.symbols)
+        self.is_mixture = template._mixture() is not None
         self.ranges = ranges_of(template, symbols)
         self.rules = rules_of(template, symbols, self.ranges)
         k = sp.Dummy("k", integer=True, nonnegative=True)
@@ -86,6 +90,11 @@ class Model:
         rate = self.symbols[name]
         free = self.ranges[name] == Range(0) and not any(name in rule.names for rule in self.rules)
         return free and log_of(term).diff(rate) == k / rate
+
+    def guess_log_rate(self, values: Values, mean: float) -> float:
+        if self.hints.log_rate:
+            return self.hints.log_rate(mean, **values)
+        return self.scores.guess_log_rate(values, mean) if self.scores else 0.0
 
     def law(self, values: Values) -> Any:
         if self.hints.law:

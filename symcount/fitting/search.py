@@ -11,12 +11,14 @@ import numpy as np
 
 from symcount.data import Sample
 from symcount.errors import DataError
+from symcount.fitting.chart import FARTHEST
 from symcount.fitting.climb import climb
-from symcount.fitting.edges import Maximum, settle
+from symcount.fitting.edges import LEVEL, Maximum, settle
 from symcount.fitting.model import Model, model_of
 from symcount.fitting.ranges import Values
 from symcount.fitting.surface import Point, Surface
 
+MANY_COUNTS = 150
 GRID_POINTS = 48
 SCATTERED_POINTS = 400
 
@@ -31,8 +33,19 @@ class Search:
     def maximum(self, model: Model, held: Values) -> Maximum:
         key = (model, *held.items())
         if key not in self._found:
-            self._found[key] = self._maximise(Surface(model, self.sample, held))
+            self._found[key] = self._checked_maximum(model, held)
         return self._found[key]
+
+    def _checked_maximum(self, model: Model, held: Values) -> Maximum:
+        """Search a condensed sample where that pays, and the whole one if the two then differ."""
+        whole = Surface(model, self.sample, held)
+        if len(self.sample.values) < MANY_COUNTS or not model.is_mixture:
+            return self._maximise(whole)
+        maximum = self._maximise(Surface(model, self.sample, held, condensed=True))
+        point = whole.at(maximum.summit.point.coordinates)
+        if point and abs(point.value - maximum.summit.point.value) < LEVEL * point.tolerance:
+            return maximum
+        return settle(whole, highest(whole, [maximum.summit.point.values], False, slack=1e-4))
 
     def _maximise(self, surface: Surface) -> Maximum:
         model = surface.model
@@ -70,7 +83,7 @@ def highest(surface: Surface, seeds: Iterable[Values], explore: bool, slack: flo
 
 def _near(surface: Surface, seed: Values) -> list[Point]:
     """The seed and, if it lies on a plateau by the boundary, a point drawn in from there."""
-    places = {tuple(surface.chart.coordinates(seed, reach)): None for reach in (25, 4)}
+    places = {tuple(surface.chart.coordinates(seed, reach)): None for reach in (FARTHEST - 1, 4)}
     return [point for place in places if (point := surface.at(np.array(place)))]
 
 

@@ -31,9 +31,9 @@ class Slopes:
         curvature, axes = np.linalg.eigh(information)
         return cls(axes, gradient @ axes, curvature, symbolic)
 
-    def variances(self) -> Array:
-        """Of each coordinate: huge along an axis that is flat or curves upwards."""
-        return self.axes**2 @ (1 / np.maximum(self.curvature, 1e-12))
+    def covariance(self) -> Array:
+        """The inverse of the information: huge along an axis that is flat or curves upwards."""
+        return self.axes / np.maximum(self.curvature, 1e-12) @ self.axes.T
 
 
 def by_differences(rise: Rise, guess: Slopes, tolerance: float) -> Slopes | None:
@@ -41,7 +41,7 @@ def by_differences(rise: Rise, guess: Slopes, tolerance: float) -> Slopes | None
 
     Curvatures of 1e9 and 1e-6 occur in one likelihood, and no one spacing serves both.
     """
-    drop = 1e4 * tolerance
+    drop = 300 * tolerance
 
     def spacing(curvature: Array) -> Array:
         return np.sqrt(drop / (np.abs(curvature) + drop / WIDEST_SPACING**2))

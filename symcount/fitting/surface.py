@@ -11,6 +11,7 @@ import numpy as np
 from symcount.data import Sample
 from symcount.errors import SymcountError
 from symcount.fitting.chart import Chart
+from symcount.fitting.condense import condense
 from symcount.fitting.model import Model
 from symcount.fitting.ranges import Values
 from symcount.fitting.slopes import Array, Slopes, by_differences
@@ -37,10 +38,11 @@ class Surface:
     best value is the one that makes the mean equal to the sample's, and it is solved for.
     """
 
-    def __init__(self, model: Model, sample: Sample, held: Values) -> None:
-        self.model, self.sample = model, sample
-        self.counts = sample.values.astype(float)
-        self.frequencies = sample.frequencies.astype(float)
+    def __init__(self, model: Model, sample: Sample, held: Values, condensed: bool = False) -> None:
+        self.model, self.sample, self.condensed = model, sample, condensed
+        self.counts, self.frequencies = sample.values, sample.frequencies.astype(float)
+        if condensed:
+            self.counts, self.frequencies = condense(self.counts, self.frequencies)
         self.size = float(self.frequencies.sum())
         self.mean = float(self.frequencies @ self.counts) / self.size
         self.rate = None if model.rate in held else model.rate
@@ -54,18 +56,28 @@ class Surface:
             if values is None:
                 return None
             law = self._match_mean(values, self.rate) if self.rate else self.model.law(values)
-            value = float(self.frequencies @ law.logpmf(self.sample.values))
+            logpmf = law.logpmf(self.counts)
+            value = float(self.frequencies @ logpmf)
+            extreme = any(8 < abs(u) < math.inf for u in coordinates.tolist())
+            noise = self._noise(values, logpmf) if extreme and not self.model.is_mixture else 0.0
         except (SymcountError, ArithmeticError) as error:
             self.refusal = error
             return None
-        tolerance = max(1e-9, 1e-13 * (self.size - value))
-        return Point(coordinates, values, law, value, tolerance) if math.isfinite(value) else None
+        if not (math.isfinite(value) and noise < 1e-7 + 1e-9 * self.size):
+            return None
+        tolerance = max(1e-9, 1e-13 * (self.size - value), noise / 10)
+        return Point(coordinates, values, law, value, tolerance)
+
+    def _noise(self, values: Values, logpmf: Array) -> float:
+        """How far rounding moves the likelihood. A search that went on would climb the errors."""
+        nudged = {name: value * (1 - 4e-16) for name, value in values.items()}
+        other = self.model.law(nudged | self.chart.held).logpmf(self.counts)
+        return float(self.frequencies @ np.abs(other - logpmf))
 
     def _match_mean(self, values: Values, rate: str) -> Any:
         """Set log λ in `values` by Newton's method on the log of the mean, within a bracket."""
         low, high, stride = -math.inf, math.inf, 1.0
-        scores = self.model.scores
-        values[rate] = scores.guess_log_rate(values, self.mean) if scores else 0.0
+        values[rate] = self.model.guess_log_rate(values, self.mean)
         for _ in range(60):
             try:
                 law = self.model.law(values)
@@ -75,7 +87,10 @@ class Surface:
                 mean, variance = mean_and_variance(law)
                 if (mean - self.mean) ** 2 <= 1e-15 * variance + (1e-14 * mean) ** 2:
                     return law
-                step = math.log(self.mean / (mean + 1e-300)) * (mean + 1e-300) / (variance + 1e-300)
+                step = self._rate_step(mean, variance)
+                # A small change of λ only tilts the masses, which is cheaper than a new law.
+                for _ in range(3 if step**2 * variance < 0.1 and abs(step) < 0.5 else 0):
+                    step += self._rate_step(*mean_and_variance(law, step))
             low, high = (values[rate], high) if step > 0 else (low, values[rate])
             if abs(step) > stride:
                 step, stride = math.copysign(stride, step), 3 * stride
@@ -86,6 +101,10 @@ class Surface:
             if not low < values[rate] < high:
                 break
         raise self.refusal or ArithmeticError(f"no rate gives the mean {self.mean:g}")
+
+    def _rate_step(self, mean: float, variance: float) -> float:
+        mean, variance = mean + 1e-300, variance + 1e-300
+        return math.log(self.mean / mean) * mean / variance
 
     def slopes(
         self, point: Point, free: list[int], previous: Slopes | None, symbolic: bool = True
@@ -123,7 +142,11 @@ class Surface:
         return Slopes.of(gradient * first, information, symbolic=True)
 
 
-def mean_and_variance(law: Any) -> tuple[float, float]:
+def mean_and_variance(law: Any, tilt: float = 0.0) -> tuple[float, float]:
+    """Of `law` with each P(k) multiplied by exp(tilt·k)."""
     nodes, masses = law.quadrature()
+    if tilt:
+        masses = masses * np.exp(tilt * (nodes - masses @ nodes))
+        masses /= masses.sum()
     mean = float(masses @ nodes)
     return mean, float(masses @ (nodes - mean) ** 2)
