@@ -20,6 +20,7 @@ import sympy as sp
 
 from symcount.errors import DomainError, LimitError, SymcountError, unknown_name
 from symcount.evaluation import decimal_string
+from symcount.evaluation.evaluators import goal_for
 from symcount.families import FAMILIES, CountDistribution
 from symcount.files import write_atomically
 from symcount.inputs import as_count, as_expr, as_sequence, shown
@@ -91,7 +92,7 @@ def reference_table(
     methods = tuple(dict.fromkeys(find_quantity(name, family) for name in asked))
     if not methods:
         raise DomainError("quantities is empty; name at least one, such as pmf")
-    decimal_string(sp.S.One, digits)  # refuses bad digits once, and not in every row
+    goal_for(digits)  # refuses bad digits once, and not in every row
     arguments = [n for method in methods for n in argument_names(method, family.parameter_names)]
     inputs = tuple(dict.fromkeys([*family.parameter_names, *arguments]))
     points = _points(inputs, grid, family, MAX_VALUES // len(methods))

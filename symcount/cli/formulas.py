@@ -150,7 +150,9 @@ def dispersion(family: str, assume: tuple[str, ...], as_json: bool, **given: Any
     from symcount.cli.printing import condition_text
 
     X = distribution(find_family(family), given)
-    verdict = X.dispersion(assuming=[rule for text in assume for rule in _comparisons(text, X)])
+    verdict: Any = X.dispersion(
+        assuming=[rule for text in assume for rule in _comparisons(text, X)]
+    )
     if not as_json:
         click.echo(verdict)
         return

@@ -65,7 +65,8 @@ class FamilyCommand(click.Command):
             ) from None
         except click.UsageError as error:
             if named and "extra argument" in error.message:
-                error.message += f"; each of {flags(names)} comes before its value"
+                rule = f"each of {flags(names)} comes before its value"
+                raise DomainError(f"{error.message}; {rule}") from None
             raise
 
 

@@ -49,7 +49,8 @@ def read_list(blocks: Iterable[Block], decimal: str | None) -> list[np.ndarray]:
     """Every cell, row by row."""
     parser, parts, size = _Parser(decimal), [], 0
     for block in blocks:
-        cells, numbers = [], []
+        cells: list[str] = []
+        numbers: list[int] = []
         for row in block.rows():
             filled = row.cells[: width(row.cells)]
             cells += filled

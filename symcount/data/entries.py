@@ -75,7 +75,8 @@ def to_count(entry: object, decimal: str | None = None) -> int | None:
         raise EntryError(f"{shorten(repr(entry))} is not a number")
     if entry != entry:
         return None
-    return _from_number(entry, "an entry" if abs(entry) > 10**400 else str(entry))
+    number: Any = entry
+    return _from_number(number, "an entry" if abs(number) > 10**400 else str(entry))
 
 
 def shorten(text: str) -> str:

@@ -139,7 +139,7 @@ def _columns(header: Row | None, data: list[Row]) -> list[Column]:
 def _named(columns: list[Column], wanted: str | int | None) -> Column | None:
     if wanted is None:
         return None
-    found = []
+    found: list[Column] = []
     if isinstance(wanted, str):
         for form in (str.strip, clean, normal):
             found = found or [c for c in columns if c.name and form(c.name) == form(wanted)]

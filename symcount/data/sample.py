@@ -129,7 +129,7 @@ def _as_counts(data: Any, name: str) -> Integers:
     absent = np.ma.getmaskarray(array)
     array = np.asarray(array)
     if array.dtype.kind not in "iuf":
-        entries = enumerate(np.where(absent, None, array) if absent.any() else array)
+        entries = enumerate(None if gap else e for e, gap in zip(array, absent, strict=True))
         return np.fromiter((_checked(entry, name, i) for i, entry in entries), np.int64, len(array))
     if array.dtype.kind == "f":
         absent = absent | np.isnan(array)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_CELLS = 40
-_BAR = {"color": "#C9D1D9", "edgecolor": "#7D8791", "linewidth": 0.6}
+_BAR: dict[str, Any] = {"color": "#C9D1D9", "edgecolor": "#7D8791", "linewidth": 0.6}
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,7 @@ def plot_pmf(
     lines = []
     for index, (law, bulk) in enumerate(zip(laws, bulks, strict=True)):
         x = _counts_to_draw(first, last, bulk)
-        style = look(index) | ({} if last - first <= _MOST_MARKERS else {"marker": None})
+        style = look(index, markers=last - first <= _MOST_MARKERS)
         lines += ax.plot(x, law.pmf(x), markersize=3.5, linewidth=1.2, clip_on=False, **style)
     ax.set_ylim(bottom=0)
     count_axis(ax)

@@ -73,7 +73,7 @@ def plot_skewness(
     ax = ax or new_axes()[0]
     lines = []
     for index, row in enumerate(values):
-        lines += ax.plot(axis.floats, np.ma.masked_invalid(row), **look(index) | {"marker": None})
+        lines += ax.plot(axis.floats, np.ma.masked_invalid(row), **look(index, markers=False))
     _frame_bulk(ax, values[np.isfinite(values)])
     legend(ax, lines, labels)
     xlabel = symbol_text(axis.name) + _failures(values)

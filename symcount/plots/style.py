@@ -42,10 +42,11 @@ def new_axes(count: int = 1) -> list[Axes]:
     return list(figure.subplots(1, count, squeeze=False)[0])
 
 
-def look(index: int) -> dict[str, Any]:
+def look(index: int, markers: bool = True) -> dict[str, Any]:
     """The colour, marker and dashes of the curve with this index."""
     turn, place = divmod(index, len(_COLOURS))
-    return {"color": _COLOURS[place], "marker": _MARKERS[place], "linestyle": _DASHES[turn]}
+    marker = _MARKERS[place] if markers else None
+    return {"color": _COLOURS[place], "marker": marker, "linestyle": _DASHES[turn]}
 
 
 def finish(ax: Axes, title: str, xlabel: str, ylabel: str) -> Figure:
@@ -60,8 +61,8 @@ def finish(ax: Axes, title: str, xlabel: str, ylabel: str) -> Figure:
 
 def legend(ax: Axes, handles: Sequence[Any], labels: Sequence[str], **options: Any) -> None:
     if any(labels):
-        options = {"frameon": False, "fontsize": "small", "ncols": 1 + len(labels) // 13} | options
-        ax.legend(handles, [literal(label) for label in labels], **options)
+        options.setdefault("ncols", 1 + len(labels) // 13)
+        ax.legend(handles, list(map(literal, labels)), frameon=False, fontsize="small", **options)
 
 
 def literal(text: object) -> str:
