@@ -30,6 +30,7 @@ class Context:
     answers: dict[Relational, bool] = field(default_factory=dict)
     rules: dict[str, tuple[sp.Basic, ...]] = field(default_factory=dict)
     conditions: list[Relational] = field(default_factory=list)
+    slack: sp.Expr | None = None  # known to be at least 0: how far an index is from its last value
 
     def branch(self) -> Context:
         """A copy for an attempt whose steps may be thrown away."""
@@ -58,6 +59,9 @@ class Context:
             known = None if expr.is_zero is None else not expr.is_zero
         else:
             known = getattr(expr, _ASSUMPTION[relation])
+        if known is None and self.slack is not None and relation[0] in "<>":
+            tight = expr - self.slack if relation[0] == ">" else expr + self.slack
+            known = getattr(sp.expand_mul(tight), _ASSUMPTION[relation]) or None
         if known is not None or self.holds is None or expr.has(sp.I, sp.zoo, sp.nan):
             return bool(known)
         question = Relational(expr, sp.S.Zero, relation, evaluate=False)

@@ -13,11 +13,11 @@ from symcount.algebra.identities.nodes import MAX_SHIFT, InertGamma, InertPsi, t
 _BY_GAMMA: dict[type, Callable[..., sp.Expr]] = {
     sp.gamma: InertGamma,
     held_gamma: InertGamma,
+    sp.betainc_regularized: lambda a, b, *ends: (
+        sp.betainc(a, b, *ends) / sp.beta(a, b, evaluate=False)
+    ),
     sp.factorial: lambda n: InertGamma(n + 1),
     sp.beta: lambda a, b: InertGamma(a) * InertGamma(b) / InertGamma(a + b),
-    sp.uppergamma: lambda a, z: (
-        sp.uppergamma(a, z) if not a.is_positive else InertGamma(a) - sp.lowergamma(a, z)
-    ),
 }
 _TRIGONOMETRIC = (sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc)
 _HYPERBOLIC = (sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch)
@@ -28,7 +28,7 @@ def to_gamma(expr: sp.Basic, context: Context) -> sp.Basic:
 
     def rule(node: sp.Basic) -> sp.Basic:
         if node.func in _BY_GAMMA:
-            return _BY_GAMMA[node.func](*node.args)
+            return to_gamma(_BY_GAMMA[node.func](*node.args), context)
         value = _conditional_definition(node, context)
         return node if value is None else value
 
@@ -54,6 +54,24 @@ def _conditional_definition(node: sp.Basic, context: Context) -> sp.Expr | None:
             return (-1) ** s * InertPsi(a, s - 1) / sp.factorial(s - 1)
     if isinstance(node, sp.harmonic) and len(node.args) == 1:
         return InertPsi(node.args[0] + 1, 0) + sp.EulerGamma
+    if isinstance(node, sp.betainc) and node.args[2] == 0:
+        a, b, _, z = node.args
+        if sp.default_sort_key((b, a, 1 - z)) >= sp.default_sort_key((a, b, z)):
+            return None
+    value = complement(node, context)
+    return None if value is None else to_gamma(value, context)
+
+
+def complement(node: sp.Basic, context: Context) -> sp.Expr | None:
+    """An incomplete integral as the complete one less the other part."""
+    if isinstance(node, sp.erfc):
+        return 1 - sp.erf(node.args[0])
+    if isinstance(node, sp.uppergamma) and context.sign_is(node.args[0], ">"):
+        return held_gamma(node.args[0]) - sp.lowergamma(*node.args, evaluate=False)
+    if isinstance(node, sp.betainc):
+        a, b, start, z = node.args
+        if start == 0 and all(context.sign_is(part, ">") for part in (a, b, z, 1 - z)):
+            return sp.beta(a, b, evaluate=False) - sp.betainc(b, a, 0, 1 - z)
     return None
 
 
@@ -91,15 +109,13 @@ def _falling(n: sp.Expr, k: sp.Expr, context: Context) -> sp.Expr | None:
 
 
 def to_exponentials(expr: sp.Basic, context: Context) -> sp.Basic:
-    """Write circular and hyperbolic functions through exp, and erfc and erfi through erf."""
+    """Write circular and hyperbolic functions through exp."""
 
     def rule(node: sp.Basic) -> sp.Basic:
         if isinstance(node, _TRIGONOMETRIC + _HYPERBOLIC):
             context.note("Write circular and hyperbolic functions as exponentials.")
             z = sp.Dummy()
             return node.func(z).rewrite(sp.exp).xreplace({z: node.args[0]})
-        if isinstance(node, sp.erfc):
-            return 1 - sp.erf(node.args[0])
         return node
 
     return transform(expr, rule)

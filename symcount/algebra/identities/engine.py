@@ -11,12 +11,21 @@ from symcount.algebra.identities import gammas
 from symcount.algebra.identities.calculus import carry_out
 from symcount.algebra.identities.context import Context, Holds, Step
 from symcount.algebra.identities.definitions import resolve, to_gamma
-from symcount.algebra.identities.expansions import as_series, closed_forms
+from symcount.algebra.identities.expansions import as_finite_sums, as_series, closed_forms, kummer
 from symcount.algebra.identities.nodes import NoNormalForm, find, restore
 from symcount.algebra.identities.normal_form import is_zero
+from symcount.algebra.identities.rational_sums import sum_rational
 from symcount.algebra.identities.series import by_coefficients, eliminate_sums
 
 _MAX_DEPTH = 4
+_REWRITINGS = (
+    (),
+    (as_finite_sums,),
+    (as_series,),
+    (closed_forms,),
+    (closed_forms, as_series),
+    (closed_forms, kummer, as_series),
+)
 
 
 def show_zero(expr: sp.Expr, holds: Holds | None = None) -> list[Step] | None:
@@ -44,9 +53,9 @@ def gamma_normal_form(expr: sp.Expr, holds: Holds | None = None) -> sp.Expr:
 def _decide(expr: sp.Expr, context: Context, depth: int = 0) -> bool:
     if depth > _MAX_DEPTH:
         return False
-    expr = carry_out(resolve(expr, context), context)
+    expr = sum_rational(carry_out(resolve(expr, context), context), context)
     tried = set()
-    for rewritings in ([], [as_series], [closed_forms], [closed_forms, as_series]):
+    for rewritings in _REWRITINGS:
         attempt, form = context.branch(), expr
         for rewrite in rewritings:
             form = rewrite(form, attempt)

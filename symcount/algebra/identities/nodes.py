@@ -47,6 +47,8 @@ class InertExp(sp.Function):
             whole, rest = divmod(int(exponent), q)
             if whole > 0 or rest == 0:
                 return monomial.args[0] ** whole * self**rest
+        if q == 1 and exponent.is_Integer and (monomial / (sp.I * sp.pi)).is_integer:
+            return self if exponent % 2 else sp.S.One
         return None
 
 

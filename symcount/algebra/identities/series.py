@@ -17,7 +17,15 @@ from symcount.algebra.identities.context import Context
 from symcount.algebra.identities.nodes import NoNormalForm, find, restore, runs, transform
 from symcount.algebra.identities.normal_form import normalise
 from symcount.algebra.identities.telescoping import Hypergeometric, coefficients, fraction
-from symcount.algebra.identities.terms import Piece, offset, parts, require_finite, separate, whole
+from symcount.algebra.identities.terms import (
+    Piece,
+    by_parity,
+    offset,
+    parts,
+    require_finite,
+    separate,
+    whole,
+)
 
 
 @dataclass(frozen=True)
@@ -38,6 +46,7 @@ def eliminate_sums(expr: sp.Expr, context: Context, eager: bool) -> sp.Expr:
     wholes = [whole(source, k, context) for source in find(expr, sp.Sum)]
     values: dict[sp.Basic, sp.Expr] = {}
     pieces = [part for piece in wholes if piece for part in parts(piece, context)]
+    pieces = [half for piece in pieces for half in by_parity(piece, pieces, context)]
     for members in _classes(pieces, context, eager):
         for member, value in zip(members, _in_unknowns(members, k, context), strict=True):
             values[member.piece.source] = values.get(member.piece.source, 0) + value

@@ -26,6 +26,11 @@ def coefficients(polynomial: sp.Expr, k: sp.Symbol) -> Coefficients:
     return {power: c for power, c in found.items() if not vanishes(c)}
 
 
+def _compact(expr: sp.Expr) -> sp.Expr:
+    constant, found = factors(expr)
+    return constant * sp.Mul(*(f**n for f, n in found.items()))
+
+
 def fraction(rational: sp.Expr, k: sp.Symbol) -> tuple[sp.Expr, dict[sp.Expr, int]]:
     """A rational function of k as a numerator, and the factors of its denominator that hold k."""
     constant, found = factors(rational)
@@ -70,7 +75,7 @@ class Hypergeometric:
                 continue
             multiple = r.pop(top) / difference.pop(top)
             for power, c in difference.items():
-                r[power] = r.get(power, 0) - multiple * c
+                r[power] = _compact(r.get(power, 0) - multiple * c)
             g += multiple * k**j * before
         return r, g
 
@@ -153,6 +158,11 @@ def _summation_theorem(
     n = next((-c for c in a if c != 0 and c.is_integer and context.sign_is(c, "<=")), None)
     if not a and not b:
         return "the exponential series", sp.exp(z), None
+    if not a and b in ([sp.S.Half], [3 * sp.S.Half]) and context.divisor(z):
+        # Both functions are even, so either square root serves.
+        root = 2 * sp.Mul(*(f ** (sp.S(e) / 2) for f, e in z.as_powers_dict().items()))
+        value = sp.cosh(root) if b == [sp.S.Half] else sp.sinh(root) / root
+        return "the series of cosh and sinh", value, None
     if len(a) == 1 and not b:
         if n is not None:
             return "the binomial theorem", held_power(1 - z, n), n

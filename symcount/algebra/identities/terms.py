@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
 from itertools import product
 
 import sympy as sp
 
 from symcount.algebra.held import held_gamma, held_power, substitute
 from symcount.algebra.identities.context import Context
+from symcount.algebra.identities.definitions import resolve, to_gamma
 from symcount.algebra.identities.nodes import NoNormalForm
 from symcount.algebra.identities.normal_form import normalise
 from symcount.algebra.identities.powers import factors
 
-_MAX_PERIOD = 12
+_MAX_MODULAR_SHIFT = 12
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,9 @@ def whole(source: sp.Sum, k: sp.Symbol, context: Context) -> Piece | None:
     ):
         return None
     term = sp.Sum(source.function, *inner) if inner else source.function
-    return Piece(source, k, substitute(term, {index: k + low}), length, shiftable=True)
+    inside = context if high is sp.oo else replace(context, slack=length - 1 - k)
+    term = resolve(substitute(term, {index: k + low}), inside)
+    return Piece(source, k, term, length, shiftable=True)
 
 
 def parts(piece: Piece, context: Context) -> list[Piece]:
@@ -52,6 +56,20 @@ def parts(piece: Piece, context: Context) -> list[Piece]:
     terms = sp.Add.make_args(sp.expand_mul(piece.term))
     finite = piece.length is not sp.oo
     return [Piece(piece.source, piece.k, term, piece.length, finite) for term in terms]
+
+
+def by_parity(piece: Piece, others: list[Piece], context: Context) -> list[Piece]:
+    """The even and the odd terms of a series, if either are like another's; else the series."""
+    k = piece.k
+    slopes = {2 * slope for slope, _ in _linear_arguments(piece, context.branch())}
+    halves = [Piece(piece.source, k, piece.at(2 * k + r), sp.oo, shiftable=False) for r in (0, 1)]
+    for other in others if piece.length is sp.oo else ():
+        if other is piece or slopes.isdisjoint(dict(_linear_arguments(other, context.branch()))):
+            continue
+        if any(rational_ratio(h.term, other.term, k, context.branch()) is not None for h in halves):
+            context.note("Separate the even terms from the odd.")
+            return halves
+    return [piece]
 
 
 def separate(term: sp.Expr, k: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
@@ -90,7 +108,7 @@ def offset(piece: Piece, model: Piece, context: Context, eager: bool) -> sp.Expr
 
     Several may do. `eager` prefers one that makes two arguments equal to one that is 0.
     """
-    exact, modular = _candidates(piece, model) if piece.shiftable else ([], [])
+    exact, modular = _candidates(piece, model, context) if piece.shiftable else ([], [])
     zero = [sp.S.Zero]
     for s in dict.fromkeys((exact + zero if eager else zero + exact) + modular):
         k = piece.k
@@ -105,35 +123,38 @@ def offset(piece: Piece, model: Piece, context: Context, eager: bool) -> sp.Expr
     return None
 
 
-def _candidates(piece: Piece, model: Piece) -> tuple[list[sp.Expr], list[sp.Expr]]:
-    """Shifts that make two linear arguments equal, and shifts that make them differ by integers."""
-    exact, modular = [], []
-    for (slope, a), (other, b) in product(_linear_arguments(piece), _linear_arguments(model)):
+def _candidates(
+    piece: Piece, model: Piece, context: Context
+) -> tuple[list[sp.Expr], list[sp.Expr]]:
+    """Shifts that make linear arguments equal, best first, and those that leave integer gaps."""
+    votes: Counter[sp.Expr] = Counter()
+    modular = []
+    arguments = (_linear_arguments(side, context.branch()) for side in (piece, model))
+    for (slope, a), (other, b) in product(*arguments):
         if slope != other:
             continue
         gap = sp.expand(a - b)
-        for found, part in ((exact, gap), (modular, gap.as_coeff_Add()[1])):
-            if (s := sp.cancel(part / slope)).is_integer:
-                found.append(s)
-        if slope.is_Rational and gap.is_Rational and slope.q <= _MAX_PERIOD:
-            shifts = sorted(range(1 - slope.q, slope.q), key=abs)
+        if (s := sp.cancel(gap / slope)).is_integer:
+            votes[s] += 1 if slope.is_Integer else 2
+        elif (s := sp.cancel(gap.as_coeff_Add()[1] / slope)).is_integer:
+            modular.append(s)
+        if slope.is_Rational and gap.is_Rational:
+            reach = min(slope.q - 1, _MAX_MODULAR_SHIFT)
+            shifts = sorted(range(-reach, reach + 1), key=abs)
             modular += [sp.Integer(s) for s in shifts if (gap - s * slope).is_Integer]
-    return sorted(exact, key=lambda s: s == 0), modular
+    return sorted(votes, key=lambda s: (-votes[s], s == 0)), modular
 
 
-def _linear_arguments(piece: Piece) -> list[tuple[sp.Expr, sp.Expr]]:
-    """(slope, intercept) of each argument and base that is linear in k, fractional slopes first."""
-    found = set()
-    for node in piece.term.atoms(sp.Function, sp.Pow):
-        args = [node.args[0]] if node.is_Pow or isinstance(node, held_power) else list(node.args)
-        if isinstance(node, sp.factorial):
-            args = [args[0] + 1]
-        for arg in args:
-            if isinstance(arg, sp.Expr) and arg.has_free(piece.k) and _is_polynomial(arg, piece.k):
-                intercept, rest = sp.expand_mul(arg).as_independent(piece.k, as_Add=True)
-                if not (slope := sp.expand_mul(rest / piece.k)).has(piece.k):
+def _linear_arguments(piece: Piece, context: Context) -> list[tuple[sp.Expr, sp.Expr]]:
+    """(slope, intercept) of each argument of a function, and each base, that is linear in k."""
+    found, k = set(), piece.k
+    for node in to_gamma(piece.term, context).atoms(sp.Function, sp.Pow):
+        for arg in node.args[:1] if node.is_Pow or isinstance(node, held_power) else node.args:
+            if isinstance(arg, sp.Expr) and arg.has_free(k) and _is_polynomial(arg, k):
+                intercept, rest = sp.expand_mul(arg).as_independent(k, as_Add=True)
+                if not (slope := sp.expand_mul(rest / k)).has(k):
                     found.add((slope, intercept))
-    return sorted(found, key=lambda pair: (bool(pair[0].is_Integer), sp.default_sort_key(pair)))
+    return sorted(found, key=sp.default_sort_key)
 
 
 def require_finite(value: sp.Expr, context: Context) -> sp.Expr:

@@ -12,7 +12,6 @@ from symcount.families import GeneralizedPoisson, KempGHFD, NegativeBinomial
 from symcount.ledger.paper.notation import (
     HALF,
     G,
-    checked,
     entry,
     equal,
     greater,
@@ -191,14 +190,13 @@ CLAIMS = [
         lam2 > 0,
         at={lam1: 1, lam2: 3},
     ),
-    checked(
+    entry(
         "generalized-poisson.range.corrected",
         "§1",
         "They sum to 1 for λ₂ up to 1. This is Consul's result, by Lagrange inversion.",
         lambda: equal(series(_consul(k)), 1),
         lam2 > 0,
         lam2 <= 1,
-        at=[{lam1: 1, lam2: "1/4"}, {lam1: "7/2", lam2: "1/2"}],
     ),
     entry(
         "kemp-ghfd.factorial-moments",

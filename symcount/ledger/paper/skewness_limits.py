@@ -15,6 +15,7 @@ from symcount.ledger.paper.notation import (
     entry,
     equal,
     greater,
+    less,
     refuted,
 )
 
