@@ -40,11 +40,29 @@ def loop(lam, nu):
     return side
 
 
+def after(other, make, lam, nu):
+    """The side, once the process has made one call with other parameters."""
+
+    def side():
+        make(*other)()()
+        return make(lam, nu)()
+
+    return side
+
+
 LOOP = "An mpmath loop on the term ratio"
 ROWS = [
     Row("COM-Poisson(2, 0.5) normalizer", LOOP, 2, compiled("2", "0.5"), loop("2", "0.5"), 300),
     Row(
         "COM-Poisson(10, 0.2) normalizer", LOOP, 100, compiled("10", "0.2"), loop("10", "0.2"), 300
+    ),
+    Row(
+        "COM-Poisson(2, 0.5) normalizer, after one call at (3, 0.7)",
+        LOOP,
+        2,
+        after(("3", "0.7"), compiled, "2", "0.5"),
+        after(("3", "0.7"), loop, "2", "0.5"),
+        300,
     ),
     Row(
         "COM-Poisson(10, 0.1) normalizer, peak at 1e10",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterator
-from itertools import accumulate, repeat
+from itertools import accumulate, islice, repeat
 from operator import add, mul, truediv
 
 from flint import acb, arb, ctx, fmpq
@@ -46,33 +46,42 @@ def direct_job(term: Term, first: int, last: int, bits: int) -> work.Job:
 
 
 def _sum(term: Term, indices: range) -> Ball:
-    count = len(indices)
+    """Each factor joins the ratio of successive terms, the other factors, or the logarithms."""
+    count, first = len(indices), arb(1)
+    ratios: Iterator[arb] = repeat(first)
+    factors: list[Iterator[Ball]] = []
     logs: list[Iterator[arb]] = []
     if isinstance(term.base, acb):  # repeated products would inflate a complex ball
-        values: Iterator[Ball] = (term.base**k for k in indices)
+        factors.append(term.base**k for k in indices)
     elif is_narrow(term.base) or not abs(term.base) > 0:
-        base = ball(term.base)
-        values = accumulate(repeat(base, count - 1), mul, initial=base ** indices[0])
+        first, ratios = ball(term.base) ** indices[0], repeat(ball(term.base))
     else:
-        sign = -1 if term.base < 0 else 1
-        values = (arb(sign ** (k % 2)) for k in indices)
+        sign = arb(-1 if term.base < 0 else 1)
+        first, ratios = sign ** indices[0], repeat(sign)
         logs.append(map(mul, indices, repeat(abs(term.base).log())))
     for a, b, p in term.gammas:
-        if _recurs(a, b, p, count, ctx.prec):
-            values = map(mul, values, _raised(_gamma_values(a, b, indices, p < 0), abs(p)))
+        recurs = _recurs(a, b, p, count, ctx.prec)
+        if recurs and a == 1:
+            first *= _gamma(indices[0] + b, p < 0) ** ball(abs(p))
+            ratios = map(mul if p > 0 else truediv, ratios, _raised(_line(a, b, indices), abs(p)))
+        elif recurs:
+            factors.append(_raised(_gamma_values(a, b, indices, p < 0), abs(p)))
         elif a * indices[0] + b <= 0:
-            values = map(mul, values, _raised(map(arb.rgamma, _line(a, b, indices)), -p))
+            factors.append(_raised(map(arb.rgamma, _line(a, b, indices)), -p))
         else:
             logs.append(map(mul, map(log_gamma, _line(a, b, indices)), repeat(ball(p))))
     for a, b, c, d in term.powers:
         if c == 0 and exact_integer(d) is not None:
-            values = map(mul, values, _raised(_line(a, b, indices), d))
+            factors.append(_raised(_line(a, b, indices), d))
         else:
             logs.append(map(mul, map(arb.log, _line(a, b, indices)), _line(c, d, indices)))
     if not is_zero(term.quadratic):
         logs.append(map(mul, _line(term.quadratic, 0, indices), indices))
     if logs:
-        values = map(mul, values, map(arb.exp, map(sum, zip(*logs, strict=True))))
+        factors.append(map(arb.exp, map(sum, zip(*logs, strict=True))))
+    values: Iterator[Ball] = accumulate(islice(ratios, count - 1), mul, initial=first)
+    for factor in factors:
+        values = map(mul, values, factor)
     return sum(values, arb(0))
 
 
@@ -86,18 +95,19 @@ def _line(a: Real, b: Number | int, indices: range) -> Iterator[Ball]:
     """a k + b, with no cancellation when it is rational."""
     if isinstance(a, fmpq) and isinstance(b, fmpq):
         if a.q == 1 and b.q == 1:
-            return map(arb, map(add, map(mul, indices, repeat(int(a.p))), repeat(int(b.p))))
-        return map(arb, accumulate(repeat(a, len(indices) - 1), initial=a * indices[0] + b))
+            return map(arb, _progression(int(a * indices[0] + b), int(a), indices))
+        return map(arb, _progression(a * indices[0] + b, a, indices))
     return map(add, map(mul, indices, repeat(ball(a))), repeat(ball(b)))
+
+
+def _progression(first: fmpq | int, step: fmpq | int, indices: range) -> Iterator[fmpq | int]:
+    return accumulate(repeat(step, len(indices) - 1), initial=first)
 
 
 def _gamma_values(a: fmpq, b: Real, indices: range, reciprocal: bool) -> Iterator[arb]:
     """Γ(ak + b) or its reciprocal, with one recurrence for each residue of k modulo n."""
     up, down = (truediv, mul) if reciprocal else (mul, truediv)
     pending = deque(_gamma(a * k + b, reciprocal) for k in indices[: int(a.q)])
-    if a == 1:
-        yield from accumulate(_line(a, b, indices), up, initial=pending[0])
-        return
     step = int(a.p)
     rising = arb.rising_fmpq_ui if isinstance(b, fmpq) else arb.rising
     for k in indices:
@@ -129,6 +139,8 @@ def _power_seconds(p: Real, bits: int) -> float:
 def _raised(values: Iterator[Ball], p: Real) -> Iterator[Ball]:
     if p == 1:
         return values
+    if 2 * p == 1:
+        return map(arb.sqrt, values)
     if _takes_root(p, ctx.prec) and p.q > 2:
         values, p = map(arb.root, values, repeat(int(p.q))), p * p.q
     return map(pow, values, repeat(ball(p)))

@@ -97,12 +97,17 @@ class LogTerm:
                 fading.append((a * d - c * b) / y)
         return fading, lasting
 
-    def lasting_parts_fall(self, x: int) -> bool:
-        """Whether the sum W log D + 2qx of the lasting parts never rises after x."""
+    def log_tail_factor(self, x: int) -> arb:
+        """Bounds log Σ |t(k) / t(x)| over k ≥ x. It is ∞ unless the terms surely fall."""
+        fading, lasting = self.slope_parts(x)
+        most = sum([part.max(arb(0)) for part in fading] + lasting, self.drift).upper()
+        # The lasting parts, W log D + 2qx, never rise after x if q and their slope at x are ≤ 0.
         rate = 2 * self.quadratic
         if self.links:
             rate += self.links[-1].weight / (x + self.links[-1].shift)
-        return self.quadratic <= 0 and rate <= 0
+        if most < 0 and self.quadratic <= 0 and rate <= 0:
+            return (1 - 1 / most).log()  # Σ exp(−g j) ≤ 1 + 1/g
+        return arb.pos_inf()
 
     def singularities(self, left: int, right: int) -> list[tuple[arb, arb]]:
         """Pairs (mass, D) such that |φ^(j)(x)| / j! ≤ Σ mass / (j D^j), apart from q x².

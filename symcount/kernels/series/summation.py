@@ -16,6 +16,7 @@ from symcount.kernels.series.direct import direct_job, plain_job
 from symcount.kernels.series.logarithm import LogTerm, magnitude_bits
 from symcount.kernels.series.panels import longest_polynomial, panel_seconds, panels_job
 from symcount.kernels.series.pieces import Piece, TooWideError, regular_piece, split_at_zeros
+from symcount.kernels.series.short import short_job
 from symcount.kernels.series.survey import Survey, Window, survey
 from symcount.kernels.series.term import Term, is_real, normalized, parameters
 from symcount.kernels.series.trapezoid import trapezoid_job
@@ -35,17 +36,23 @@ def sum_terms(term: Term, start: int = 0, stop: int | None = None) -> Ball:
     if stop is not None and stop < start:
         return arb(0)
     goal = ctx.prec + _GUARD_BITS
+    short = short_job(term, start, stop, goal)
+    if short is not None:
+        return _run([short])
     scale, degree = magnitude_bits(term)
-    bits = goal + scale + degree * max(abs(start), abs(stop or 0)).bit_length()
-    with working_precision(bits):
+    with working_precision(goal + scale + degree * max(abs(start), abs(stop or 0)).bit_length()):
         try:
             spans = _spans(term, start, stop)
-            jobs = [job for span in spans for job in _span_jobs(term, *span, goal)]
+            total = _run([job for span in spans for job in _span_jobs(term, *span, goal)])
         except TooWideError:
             return indeterminate()
-        work.check_work(sum(job.seconds for job in jobs))
-        total = sum((job.run() for job in jobs), arb(0))
     return total.real if is_real(term) else acb(total)
+
+
+def _run(jobs: list[work.Job]) -> Ball:
+    work.check_work(sum(job.seconds for job in jobs))
+    totals = [job.run() for job in jobs]
+    return totals[0] if len(totals) == 1 else sum(totals, arb(0))
 
 
 def _spans(term: Term, start: int, stop: int | None) -> list[tuple[int, int | None]]:

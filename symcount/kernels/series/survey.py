@@ -71,8 +71,8 @@ class _Probe:
 
     def __init__(self, log_term: LogTerm, x: int) -> None:
         value = log_term.value(x)
-        self.fading, self.lasting = log_term.slope_parts(x)
-        self.parts = self.fading + self.lasting
+        fading, lasting = log_term.slope_parts(x)
+        self.parts = fading + lasting
         slope = sum(self.parts, log_term.drift)
         if not (value.is_finite() and slope.is_finite()):
             raise TooWideError
@@ -164,11 +164,10 @@ class _Search:
         return least, most
 
     def tail_bounds(self, left: _Probe) -> tuple[arb, arb, arb]:
-        most = sum((part.max(arb(0)) for part in left.fading), self.log_term.drift)
-        most = sum(left.lasting, most).upper()
-        if most < 0 and self.log_term.lasting_parts_fall(left.x):
-            return left.height, arb.neg_inf(), left.height + (1 - 1 / most).log()
-        return arb.pos_inf(), arb.neg_inf(), arb.pos_inf()
+        factor = self.log_term.log_tail_factor(left.x)
+        if factor.is_finite():
+            return left.height, arb.neg_inf(), left.height + factor
+        return factor, arb.neg_inf(), factor
 
     def matters(self, gap: _Gap, right: _Probe) -> bool:
         """Whether the gap is better summed than split. Only speed depends on the answer."""
