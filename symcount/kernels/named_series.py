@@ -67,9 +67,12 @@ def pfq(upper: Sequence[Number], lower: Sequence[Number], z: Number) -> Ball:
         if not _all_below(_LARGEST_COMPLEX, z, *upper, *lower):
             raise LimitError(f"pFq with complex parameters is limited to size {_LARGEST_COMPLEX}")
         return _arb_pfq(upper, lower, z)
-    if _suits_arb(upper, lower, z, stop):
-        return _first_tight(_arb_pfq, _transformed_pfq, upper, lower, z)
-    return _transformed_pfq(upper, lower, z)
+    if not _suits_arb(upper, lower, z, stop):
+        return _transformed_pfq(upper, lower, z)
+    if len(lower) == 1 and upper and not isinstance(z, acb):  # Arb's ₁F₁ and ₂F₁ can take minutes
+        value = _transformed_pfq(upper, lower, z)
+        return value if value.is_finite() else _arb_pfq(upper, lower, z)
+    return _first_tight(_arb_pfq, _transformed_pfq, upper, lower, z)
 
 
 def _last_index(upper: list[Number], lower: list[Number]) -> int | None:
@@ -105,7 +108,7 @@ def _arb_pfq(upper: list[Number], lower: list[Number], z: Number) -> Ball:
 
 
 def _transformed_pfq(upper: list[Real], lower: list[Real], z: Number) -> Ball:
-    """Kummer's and Pfaff's transformations make a negative argument positive."""
+    """Kummer's and Pfaff's transformations turn alternating terms into positive ones."""
     stop, shape = _last_index(upper, lower), (len(upper), len(lower))
     with _guarded(z, *upper, *lower):
         if stop is None and real_part(z) < 0:
@@ -113,11 +116,18 @@ def _transformed_pfq(upper: list[Real], lower: list[Real], z: Number) -> Ball:
                 return ball(z).exp() * _pfq_series([lower[0] - upper[0]], lower, -z)
             if shape == (2, 1):
                 b, a = sorted(upper, key=lambda value: ball(value).mid())
-                series = _pfq_series([a, lower[0] - b], lower, z / (z - 1))
-                return real_power(1 - z, -a) * series
+                return _pfaff(a, b, lower[0], z)
+        if stop is not None and shape == (2, 1) and _is_positive(z) and z < 1 and lower[0] > 0:
+            a, b = upper if upper[0] == -stop else upper[::-1]
+            if b > 0:
+                return _pfaff(a, b, lower[0], z)
         if stop is None and len(upper) > len(lower) and abs(z) > 1:
             raise PrecisionError(f"no bound is known for this pFq outside |z| ≤ 1, at z = {z}")
         return _pfq_series(upper, lower, z)
+
+
+def _pfaff(a: Real, b: Real, c: Real, z: Number) -> Ball:
+    return real_power(1 - z, -a) * _pfq_series([a, c - b], [c], z / (z - 1))
 
 
 def _pfq_series(upper: list[Real], lower: list[Real], z: Number) -> Ball:

@@ -133,6 +133,12 @@ def test_sum_up_to_a_far_peak_matches_ramanujan():
     assert value.rel_accuracy_bits() >= BITS - 10
 
 
+@pytest.mark.parametrize("start", [64, 10**6, 10**15])
+def test_tails_that_fall_like_a_power(start):
+    term = Term(1, (), ((1, 1, 0, -3),))
+    assert_encloses(summed(term, start), lambda: arb(3).zeta(arb(start + 1)))
+
+
 def test_a_second_hump_past_a_deep_valley_is_found():
     term = Term(fmpq(1, 10**90), ((1, 1, 40),), quadratic=fmpq(-1, 40))
     with working_precision(400):

@@ -21,7 +21,7 @@ from symcount.kernels.series.logarithm import LogTerm, magnitude_bits
 from symcount.kernels.series.pieces import TooWideError, floor
 from symcount.kernels.series.term import Term
 
-INDEX_BITS = (64, 512, 4096)  # indices below 2^64 are tried first, at a lower precision
+INDEX_BITS = (64, 384, 1280, 4096)  # indices below 2^64 are tried first, at a lower precision
 MOST_PROBES = 4000
 _SHORT = 16  # a gap this short costs less to sum than to split
 _LOOSENESS = 8  # how far the ceiling of a kept gap may stand above the largest term seen
@@ -114,7 +114,7 @@ class _Search:
                 self.rest += gap.log_sum.exp()
             elif gap.right and self.matters(gap, gap.right):
                 self.kept.append(Window(gap.left.x, gap.right.x, gap.ceiling))
-                self.bulk = self.bulk.max(gap.bottom + math.log(gap.right.x - gap.left.x))
+                self.bulk = self.bulk.max(gap.bottom + math.log(gap.right.x - gap.left.x + 1))
             else:
                 x = self.inner_cut(gap, gap.right) if gap.right else self.tail_cut(gap.left)
                 if x > self.reach:
