@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 
 from flint import ctx, fmpq
 
-from symcount.kernels.balls import Number, Real, ball, exact_integer
+from symcount.errors import LimitError
+from symcount.kernels.balls import Ball, Number, Real, ball, exact_integer
 from symcount.kernels.contour.quadrature import node_seconds
 from symcount.kernels.series.work import gamma_seconds, product_seconds
 
 _NODES_PER_BIT = 4  # in a typical integral
+_QUICK_BITS = 800  # up to here an integral costs little, so it is worth trying second
 
 
 def rough(value: Real) -> float:
@@ -35,6 +38,21 @@ def leading_zeros(step: Real, shift: Real) -> int:
     if pole is None or pole < 0:
         return 0
     return 1 + (pole // stride if stride else 0)
+
+
+def series_or_integral(
+    series: Callable[..., Ball], integral: Callable[..., Ball], *arguments: Number
+) -> Ball:
+    """The series, unless it turns out to cancel and the integral does better.
+
+    Guard bits cannot help when the cancellation magnifies the radius of an argument.
+    """
+    value = series(*arguments)
+    given = min(ctx.prec, *(ball(x).rel_accuracy_bits() for x in arguments))
+    if ctx.prec <= _QUICK_BITS and value.rel_accuracy_bits() < given - 32:
+        with suppress(LimitError):
+            return max(value, integral(*arguments), key=lambda x: x.rel_accuracy_bits())
+    return value
 
 
 def series_is_cheap(

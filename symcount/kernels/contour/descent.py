@@ -17,7 +17,7 @@ from symcount.errors import LimitError
 from symcount.kernels.balls import working_precision
 from symcount.kernels.contour.integrand import Edge, Integrand, Jet, edge_ceiling
 
-MAX_VERTICES = 5000
+MAX_VERTICES = 3000
 
 
 class TooWideError(Exception):
@@ -55,6 +55,7 @@ class Polygon:
         self.integrand, self.depth = integrand, depth
         self.slack = 2 + depth / 80  # the loss, in log units, that is not worth a move
         self.top = arb.neg_inf()
+        self.blurred = False  # whether the height of the highest edge is uncertain
         self.made, self.ticket = 0, count()
         self.heap: list[tuple[arb, int, Vertex, Vertex]] = []
         vertices = [self.vertex(w) for w in corners]
@@ -64,6 +65,8 @@ class Polygon:
     def vertex(self, w: acb) -> Vertex:
         self.made += 1
         if self.made > MAX_VERTICES:
+            if self.blurred:
+                raise TooWideError
             raise LimitError(f"no path of integration was found in {MAX_VERTICES} steps")
         # An exponent of thousands of bits needs them all only very near its saddle.
         bits = 256
@@ -96,12 +99,13 @@ class Polygon:
 
     def examine(self, a: Vertex, b: Vertex) -> None:
         high, low = (a, b) if a.height > b.height else (b, a)
+        self.blurred = not high.jet.height.rad() < 1
+        if self.blurred and (high.calm or high.jet.slope.contains(0)):
+            raise TooWideError
         d = b.w - a.w
         if abs(d) > 1.5 * min(a.scale, b.scale):
             self.split(a, b)
             return
-        if not high.jet.height.rad() < 1 and (high.calm or high.jet.slope.contains(0)):
-            raise TooWideError
         if high.calm:
             self.top = max(self.top, (high.height + high.scale.log()).mid())
         elif high.is_peak():
@@ -153,7 +157,10 @@ class Polygon:
         """Newton's method finds a saddle that is close to v, however narrow it is."""
         saddle = v
         while not (saddle.calm or saddle.jet.slope.contains(0)):
-            saddle = self.vertex(saddle.w - saddle.jet.slope.mid() / (2 * saddle.jet.bend.mid()))
+            slope = saddle.jet.slope
+            saddle = self.vertex(saddle.w - slope.mid() / (2 * saddle.jet.bend.mid()))
+            if not 2 * abs(saddle.jet.slope.mid()) < abs(slope.mid()):
+                raise TooWideError
         bend = saddle.jet.bend.mid()
         step = (-bend.conjugate() / abs(bend)).mid().sqrt().mid() * v.trusted / 4
         come, go = (1 if ((u.w - saddle.w) / step).real > 0 else -1 for u in (entry, way_out))

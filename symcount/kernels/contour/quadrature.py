@@ -19,7 +19,7 @@ ELLIPSES = (2, 4, 8, 16, 64)  # sums of the semi-axes, for foci at ±1
 
 
 class Piece(NamedTuple):
-    """A segment, its number of nodes (0 if negligible), their precision, and the logarithm of its error."""
+    """A segment, its number of nodes (0 if negligible), their precision, and its error."""
 
     start: acb
     end: acb

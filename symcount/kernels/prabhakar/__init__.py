@@ -23,6 +23,7 @@ from symcount.kernels.contour.choice import (
     log_size,
     rough,
     series_is_cheap,
+    series_or_integral,
 )
 from symcount.kernels.mixture import monotone_prabhakar
 from symcount.kernels.prabhakar.integrand import PrabhakarIntegrand
@@ -57,8 +58,9 @@ def prabhakar(alpha: Real, beta: Real, gamma: Real, z: Number) -> Ball:
         return ball(z).exp() * prabhakar(alpha, beta, beta - gamma, -z)
     if gamma == 1 and (count := _expansion_length(alpha, beta, z)):
         return by_expansion(alpha, beta, z, count)
-    method = by_series if _series_is_cheap(alpha, beta, gamma, z) else by_integral
-    return method(alpha, beta, gamma, z)
+    if _series_is_cheap(alpha, beta, gamma, z):
+        return series_or_integral(by_series, by_integral, alpha, beta, gamma, z)
+    return by_integral(alpha, beta, gamma, z)
 
 
 def _degree(gamma: Real) -> int | None:

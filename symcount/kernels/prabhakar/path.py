@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from flint import acb, arb, ctx
+from flint import acb, arb
 
 from symcount.kernels.contour import exponent_bits
 from symcount.kernels.prabhakar.integrand import PrabhakarIntegrand
@@ -17,8 +17,8 @@ def _nearest(f: PrabhakarIntegrand) -> tuple[acb, acb]:
 def _is_negligible(f: PrabhakarIntegrand, w: acb) -> bool:
     """Whether e^s is so small at a singularity that the path may cut in front of it."""
     excess = w.imag - arb.pi() / 2
-    size = 4 * (ctx.prec + (abs(f.power) + abs(f.gamma)) * (1 + abs(w.real)))
-    return excess > 0.6 or excess * w.real.exp() > size
+    size = 4 * (1e4 + (abs(f.power) + abs(f.gamma)) * (1 + abs(w.real)))
+    return excess > 0.6 or (excess > 1e-9 and excess * w.real.exp() > size)
 
 
 def lost_bits(f: PrabhakarIntegrand, at_singularities: bool) -> int:
@@ -48,11 +48,11 @@ def _detour(f: PrabhakarIntegrand, w: acb) -> list[acb]:
     pi, spacing = arb.pi(), 2 * arb.pi() / f.alpha
     if f.entire or w.imag > 1.3 * pi:
         return []
-    if _is_negligible(f, w):
-        inner = _level(w, (pi / 2 + w.imag) / 2)
-    elif f.simple_poles:
+    if f.simple_poles:
         last = w.imag + spacing * ((pi - w.imag) / spacing).mid().floor()
         inner = _level(w, (last.max(pi / 2) + (last + spacing).min(1.5 * pi)) / 2)
+    elif _is_negligible(f, w):
+        inner = _level(w, (pi / 2 + w.imag) / 2)
     else:
         inner = _keyhole(f, w, spacing.min(arb(1)) / 4)
     return [acb(inner[0].real, pi), *inner, acb(inner[-1].real, pi)]

@@ -21,6 +21,7 @@ from symcount.kernels.contour.choice import (
     leading_zeros,
     log_size,
     series_is_cheap,
+    series_or_integral,
 )
 from symcount.kernels.series import Term, sum_terms
 from symcount.kernels.wright.integrand import WrightIntegrand
@@ -45,8 +46,9 @@ def wright(xi: Real, omega: Real, z: Number) -> Ball:
     if 2 * xi == -1 and order is not None and order >= 0 and ball(z).real > 0:
         # A Hermite function, even or odd. For Re z > 0 its integral cancels almost wholly.
         return (-1) ** (order % 2) * wright(xi, omega, -z)
-    method = by_series if _series_is_cheap(xi, omega, z) else by_integral
-    return method(xi, omega, z)
+    if _series_is_cheap(xi, omega, z):
+        return series_or_integral(by_series, by_integral, xi, omega, z)
+    return by_integral(xi, omega, z)
 
 
 def _series_is_cheap(xi: Real, omega: Real, z: Number) -> bool:

@@ -1,0 +1,198 @@
+"""The Prabhakar kernel against closed forms, plain series, recurrences and outside data."""
+
+import cmath
+import json
+import math
+import random
+from fractions import Fraction
+
+import mpmath
+import pytest
+from flint import acb, arb, fmpq
+from references import assert_digits, outside_file
+
+from symcount.errors import DomainError, LimitError
+from symcount.kernels.balls import working_precision
+from symcount.kernels.prabhakar import by_integral, by_series, prabhakar
+
+
+def exact(value):
+    if isinstance(value, complex):
+        return acb(value)
+    return fmpq(*Fraction(str(value)).as_integer_ratio())
+
+
+def enclose(*arguments, bits=128, method=prabhakar):
+    with working_precision(bits):
+        return method(*map(exact, arguments))
+
+
+def assert_matches(value, expected, bits=100):
+    assert value.rel_accuracy_bits() >= bits
+    assert acb(expected).rel_accuracy_bits() >= bits
+    assert acb(value).overlaps(acb(expected))
+
+
+def plain_series(alpha, beta, gamma, z):
+    alpha, beta, gamma = (mpmath.mpf(str(x)) for x in (alpha, beta, gamma))
+    total, factor = 0, mpmath.mpf(1)
+    for k in range(700):
+        total += factor * mpmath.rgamma(alpha * k + beta)
+        factor *= (gamma + k) / (k + 1) * mpmath.mpc(z)
+    return total
+
+
+def random_arguments(rng):
+    def spread(low, high):
+        return float(f"{10 ** rng.uniform(low, high):.3g}")
+
+    alpha = rng.choice([spread(-6, 0), spread(-1, 0.7), 1 + spread(-9, -1), 2 - spread(-9, -1)])
+    beta, gamma = (
+        rng.choice([1, round(rng.uniform(-4, 4), 2), spread(0, 4), -spread(0, 3)]) for _ in range(2)
+    )
+    size = rng.choice([spread(0, 6) ** min(1, 20 * alpha), spread(0, 3) ** min(alpha, 2)])
+    angle = rng.choice([rng.uniform(-math.pi, math.pi), alpha * math.pi, -alpha * math.pi / 2])
+    return alpha, beta, gamma, rng.choice([size, -size, *[cmath.rect(size, angle)] * 2])
+
+
+@pytest.mark.parametrize("method", [prabhakar, by_integral])
+@pytest.mark.parametrize(
+    ("alpha", "z", "expected"),
+    [
+        (0.5, -30, "0.01879588886141675149712532904940620914999"),
+        (0.125, -1, "0.481952081535048346233866828231973396672"),
+    ],
+)
+def test_values_that_other_libraries_miss(method, alpha, z, expected):
+    value = enclose(alpha, 1, 1, z, bits=160, method=method)
+    assert isinstance(value, arb)
+    assert value.rel_accuracy_bits() > 140
+    assert_digits(value.str(45, radius=False), expected, 38)
+
+
+@pytest.mark.parametrize("z", [3, 30, 1e6, 12j, 1e6j, 1e6 + 1e6j, 20 - 20j, -1e6 + 1j, -9 + 9j])
+def test_order_one_half_is_erfc(z):
+    with working_precision(300):
+        w = acb(exact(z))
+        expected = (w * w).exp() * (-w).erfc()
+    assert_matches(enclose(0.5, 1, 1, z), expected)
+    assert_matches(enclose(0.5, 1, 1, z, method=by_integral), expected)
+
+
+@pytest.mark.parametrize("z", [-1e6, 1e6, 1e6j, -1e6 + 1j, -400])
+def test_order_two_is_hyperbolic(z):
+    with working_precision(200):
+        root = acb(exact(z)).sqrt()
+        assert_matches(enclose(2, 1, 1, z), root.cosh())
+        assert_matches(enclose(2, 2, 1, z), root.sinh() / root)
+
+
+@pytest.mark.parametrize("z", [1e6, -1e6, 1e6j, -3000 + 1j, 500 - 700j])
+@pytest.mark.parametrize(
+    ("beta", "gamma"), [(1, 1), (0.3, 2.5), (-2, 0.5), (2.5, -3.25), (1.5, 4.5), (4, -40)]
+)
+def test_order_one_is_kummer(beta, gamma, z):
+    with working_precision(400):
+        expected = acb(exact(z)).hypgeom_1f1(exact(gamma), exact(beta), regularized=True)
+    assert_matches(enclose(1, beta, gamma, z), expected)
+
+
+def test_degenerate_parameters():
+    assert enclose(0, 3, 2, -9 + 0j).overlaps(acb(fmpq(1, 200)))
+    assert enclose(0, 1, -2, 7) == 36
+    assert enclose(0.7, 4, 0, 1e6).overlaps(arb(fmpq(1, 6)))
+    assert enclose(0.7, -1, 2, 0) == 0
+    assert enclose(2, 1, -2, 12).overlaps(arb(1 - 12 + 6))
+
+
+def test_tiny_order_at_one_approaches_an_integral():
+    # By Euler and Maclaurin, E_α(1) = ∫ dx/Γ(x + 1) / α + 1/2 − (Euler's constant) α/12 + O(α³).
+    with mpmath.workdps(40):
+        area = mpmath.quad(lambda x: mpmath.rgamma(x + 1), [0, 1, 3, 10, 20, 45])
+        expected = area * 10**6 + 0.5 - mpmath.euler / 12 / 10**6
+    assert_digits(enclose(1e-6, 1, 1, 1).str(35, radius=False), expected, 24)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_integral_agrees_with_plain_series(seed):
+    rng = random.Random(seed)
+    alpha = round(rng.uniform(0.4, 3.5), 2)
+    beta, gamma = round(rng.uniform(-4, 6), 2), rng.choice([1, -3, round(rng.uniform(-6, 6), 2)])
+    z = cmath.rect(rng.uniform(0.5, 25) ** alpha, rng.choice([0, alpha, rng.random()]) * math.pi)
+    value = enclose(alpha, beta, gamma, z, method=by_integral)
+    assert_matches(value, enclose(alpha, beta, gamma, z, bits=250, method=by_series), 90)
+    with mpmath.workdps(60):
+        parts = (mpmath.mpf(part.mid().str(40, radius=False)) for part in (value.real, value.imag))
+        assert_digits(mpmath.mpc(*parts), plain_series(alpha, beta, gamma, z), 26)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_enclosure_holds_the_value_at_twice_the_digits_and_the_recurrence(seed):
+    arguments = random_arguments(random.Random(seed))
+    rough, fine = enclose(*arguments, bits=100), enclose(*arguments, bits=200)
+    assert_matches(rough, fine, 40)
+    assert isinstance(rough, acb) == isinstance(arguments[3], complex)
+    alpha, beta, gamma, z = map(exact, arguments)
+    with working_precision(100):
+        shifted = z * prabhakar(alpha, alpha + beta, gamma, z)
+        assert (shifted + prabhakar(alpha, beta, gamma - 1, z)).overlaps(fine)
+
+
+@pytest.mark.parametrize("index", range(4))
+@pytest.mark.parametrize("arguments", [(0.7, 0.3, 2.5, 40 + 50j), (1.5, 1, 1, -1e4)])
+def test_wide_balls_hold_their_ends(arguments, index):
+    def at(shift):
+        values = list(map(exact, arguments))
+        values[index] += shift
+        return prabhakar(*values)
+
+    with working_precision(80):
+        wide = at(arb(0, 2**-16))
+        assert wide.is_finite()
+        assert wide.contains(at(fmpq(1, 2**16)))
+        assert wide.contains(at(fmpq(-1, 2**16)))
+
+
+def test_a_ball_that_hides_the_exponent_gives_no_digits():
+    with working_precision(80):
+        value = prabhakar(fmpq(1, 10), fmpq(1), fmpq(5, 2), arb(1000, 1e-9))
+    assert not value.rel_accuracy_bits() > 0
+
+
+@pytest.mark.parametrize(("z", "digits"), [(3, 10_000), (3 + 4j, 1000), (1e4j, 1000)])
+def test_many_digits(z, digits):
+    bits = math.ceil(digits * math.log2(10))
+    with working_precision(bits + 200):
+        expected = (acb(z) ** 2).exp() * (-acb(z)).erfc()
+    assert_matches(enclose(0.5, 1, 1, z, bits=bits + 30), expected, bits)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "rule"),
+    [((-0.5, 1, 1, 1), "alpha >= 0"), ((0, 1, 0.5, 2), "Re z < 1"), ((1, 1j, 1, 1), "real alpha")],
+)
+def test_domain(arguments, rule):
+    with pytest.raises(DomainError, match=rule):
+        enclose(*arguments)
+
+
+def test_limits():
+    with pytest.raises(LimitError, match="logarithm of the value"):
+        enclose(1e-6, 1, 1, 2)
+    with pytest.raises(LimitError, match="fewer digits"):
+        enclose(1e-6, 1, 1, 1j, bits=33300)
+
+
+@pytest.mark.parametrize(
+    ("name", "tolerance"),
+    [("ml_fm_real.json", 1e-12), ("ml_fm_complex.json", 1e-12), ("ml_mathnet.json", 1e-13)],
+)
+def test_outside_rows(name, tolerance):
+    for row in json.loads(outside_file(name).read_text())["rows"]:
+        with working_precision(80):
+            z = acb(row["z_re"], row["z_im"]) if float(row["z_im"]) else exact(row["z_re"])
+            value = prabhakar(
+                exact(row["alpha"]), exact(row["beta"]), exact(row.get("gamma", 1)), z
+            )
+            expected = acb(row["re"], row["im"])
+            assert abs(value - expected) < tolerance * abs(expected), row
