@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
@@ -16,10 +15,9 @@ from symcount.families import CountDistribution
 from symcount.fitting.display import number_text
 from symcount.fitting.edges import Maximum
 from symcount.fitting.estimate import Estimate
-from symcount.fitting.hints import SMALL_COUNTS
+from symcount.fitting.laws import SMALL_COUNTS
 from symcount.fitting.limits import Limit, find_limit
 from symcount.fitting.model import Model, model_of
-from symcount.fitting.ranges import Values
 from symcount.fitting.result import Fit
 from symcount.fitting.search import Search
 from symcount.inputs import as_expr
@@ -55,7 +53,7 @@ def _fix(family: Any, fixed: Mapping[Any, Any]) -> tuple[Model, Exact]:
         if name not in model.ranges:
             raise unknown_name(f"parameter of {model.name}", name, model.ranges)
     if exact:
-        model.distribution(exact)  # the family names the rule that a value breaks
+        model.distribution({}, exact)  # the family names the rule that a value breaks
     return model, exact
 
 
@@ -63,6 +61,8 @@ def fit_model(model: Model, sample: Sample, fixed: Exact) -> Fit:
     held = {name: model.ranges[name].stored(value) for name, value in fixed.items()}
     with np.errstate(all="ignore"):
         maximum = Search(sample).maximum(model, held)
+        if narrowed := model.narrowed(maximum.summit.point.values, held):
+            return fit_model(narrowed, sample, fixed)
         estimate = Estimate.of(maximum)
         limit = find_limit(sample, maximum.summit.point) if estimate.boundary else None
     source, values, loglik = model, estimate.values, estimate.loglik
@@ -82,32 +82,15 @@ def fit_model(model: Model, sample: Sample, fixed: Exact) -> Fit:
         at_boundary=estimate.shown(estimate.boundary),
         limiting_family=limit.name if limit else None,
         unidentified=tuple(n for n in model.ranges if n in maximum.flat - set(estimate.boundary)),
-        converged=maximum.summit.converged,
+        converged=estimate.converged,
         notes=tuple(_notes(maximum, estimate, limit)),
         sample=sample,
         _estimate=estimate,
-        _build=partial(_distribution, source, values, fixed if source is model else {}),
+        _build=partial(source.distribution, values, fixed if source is model else {}),
     )
-    if not model.hints.law or sample.values[-1] >= SMALL_COUNTS:
+    if not (model.hints.law and model.domain_is_complete and sample.values[-1] < SMALL_COUNTS):
         _confirm(result)
     return result
-
-
-def _distribution(model: Model, values: Values, fixed: Exact) -> CountDistribution:
-    exact = {name: as_expr(value, name) for name, value in values.items()}
-    if model.rate:
-        rate = model.ranges[model.rate].shown(values[model.rate])
-        in_range = isinstance(rate, float)
-        exact[model.rate] = as_expr(rate, model.rate) if in_range else sp.exp(exact[model.rate])
-    exact |= fixed
-    for rule in model.rules:
-        # Rounding must not carry a maximum at δ = β/α to either side of it.
-        name = next((name for name in rule.names if name not in fixed), None)
-        if name:
-            end, _ = rule.bound(name, exact)
-            if math.isclose(end, exact[name], rel_tol=1e-14):
-                exact[name] = end
-    return model.distribution(exact)
 
 
 def _confirm(result: Fit) -> None:
@@ -126,12 +109,14 @@ def _notes(maximum: Maximum, estimate: Estimate, limit: Limit | None) -> Iterato
         shown = estimate.shown({name: estimate.boundary[name] for name in names})
         return ", ".join(f"{name} {sign} {number_text(value)}" for name, value in shown.items())
 
+    if kept := estimate.model.nonnegative:
+        yield f"The search kept {', '.join(kept)} >= 0, having found no distribution below that."
     if maximum.ends:
         yield f"The maximum is on the boundary, at {listed(maximum.ends, '=')}."
     if maximum.walls:
         yield (
-            f"The likelihood is still rising at {listed(maximum.walls, '=')}, past which the "
-            "family is not a distribution, or cannot be evaluated."
+            f"The maximum is at {listed(maximum.walls, '=')}, past which the family is not a "
+            "distribution, or cannot be evaluated."
         )
     if maximum.limits:
         yield f"The likelihood is greatest in the limit {listed(maximum.limits, '->')}."
@@ -143,5 +128,5 @@ def _notes(maximum: Maximum, estimate: Estimate, limit: Limit | None) -> Iterato
         yield "The standard errors treat the boundary as known."
     if flat := sorted(maximum.flat - set(estimate.boundary)):
         yield f"Not identified: {', '.join(flat)}. Other values fit just as well."
-    if not maximum.summit.converged:
+    if not estimate.converged:
         yield "The search did not converge, so a higher likelihood may exist."

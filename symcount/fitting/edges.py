@@ -16,11 +16,11 @@ import numpy as np
 
 from symcount.fitting.climb import Summit, climb
 from symcount.fitting.ranges import Values
-from symcount.fitting.slopes import Array
 from symcount.fitting.surface import Point, Surface, mean_and_variance
+from symcount.fitting.walk import LEVEL, Walk, movement, walk
 
 RESTARTS = 4
-LEVEL = 300  # likelihoods within this many tolerances are taken to be equal
+FAR = 5.0  # a coordinate beyond this is well on its way to an end
 
 
 @dataclass
@@ -31,6 +31,11 @@ class Maximum:
     limits: Values = field(default_factory=dict)  # only approached
     walls: Values = field(default_factory=dict)  # edges of validity that the domain does not state
     flat: set[str] = field(default_factory=set)
+    cut_short: bool = False  # a limit could not be followed until the likelihood was level
+
+    @property
+    def converged(self) -> bool:
+        return self.summit.converged and not self.cut_short
 
 
 def settle(surface: Surface, point: Point) -> Maximum:
@@ -55,7 +60,7 @@ def _on_a_face(surface: Surface, maximum: Maximum) -> Maximum | None:
     these each hides the other, and only one at a time can be seen to be a boundary.
     """
     point, names = maximum.summit.point, surface.chart.names
-    far = np.abs(point.coordinates) > 8
+    far = np.abs(point.coordinates) > FAR
     home = np.where(far & ~np.isin(names, [surface.model.rate]), 0.0, point.coordinates)
     for index, side in product(range(len(names))[::-1] if far.any() else (), (-1, 1)):
         start = surface.at(np.where(np.arange(len(names)) == index, side * math.inf, home))
@@ -74,100 +79,63 @@ def _survey(surface: Surface, maximum: Maximum, may_restart: bool) -> Point | No
     examined: set[int] = set()
     while True:
         summit = maximum.summit
-        index = _most_doubtful(surface, summit, examined)
+        index = _most_doubtful(surface, maximum, examined)
         if index is None:
-            if summit.converged or not _hold_at_wall(surface, maximum):
+            no_walls = summit.converged and surface.model.domain_is_complete
+            if no_walls or not _hold_at_wall(surface, maximum):
                 return None
             continue
         examined.add(index)
-        rest = [i for i in summit.free if i != index]
-        distance = summit.point.coordinates[index]
-        side = math.copysign(1, distance)
-        ridge = side * _ridge(summit, index)
-        top, inner, falls_inward = _walk(surface, summit.point, index, rest, -ridge, abs(distance))
-        if top is not summit.point and may_restart:
-            return top
-        top, _, falls_outward = _walk(surface, top, index, rest, ridge, 0)
-        if falls_outward and top is not summit.point and may_restart:
-            return top
-        if falls_inward and falls_outward:
-            continue
-        if not falls_inward:
-            maximum.flat |= set(_movement(surface, inner, top, index))
-        elif _reach_end(surface, maximum, top, index, side):
-            continue
-        else:
-            for name, direction in _movement(surface, inner, top, index).items():
-                allowed = surface.model.ranges[name]
-                if name == surface.rate or direction * allowed.coordinate(top.values[name]) > 0:
-                    maximum.limits[name] = allowed.end(direction)
-        maximum.summit = climb(surface, top, rest)
+        inward = walk(surface, summit, summit.point, index, inward=True)
+        if inward.top is not summit.point and may_restart:
+            return inward.top
+        outward = walk(surface, summit, inward.top, index, inward=False)
+        if outward.ending == "fall" and outward.top is not summit.point and may_restart:
+            return outward.top
+        if not inward.ending == outward.ending == "fall":
+            _hold(surface, maximum, index, inward, outward)
 
 
-def _most_doubtful(surface: Surface, summit: Summit, examined: set[int]) -> int | None:
+def _hold(surface: Surface, maximum: Maximum, index: int, inward: Walk, outward: Walk) -> None:
+    """Record what a coordinate with no interior maximum does, and climb again without it."""
+    top = outward.top
+    u = top.coordinates[index]
+    moves = movement(surface, inward.last, top, index)
+    if outward.ending == "blocked" and abs(u) < FAR and not maximum.summit.converged:
+        return  # at a wall
+    if inward.ending != "fall":
+        maximum.flat |= {*moves} or {surface.chart.names[index]}
+    elif _reach_end(surface, maximum, top, index, math.copysign(1, u)):
+        return
+    elif outward.ending == "blocked" and abs(u) < FAR:
+        maximum.flat |= {*moves}
+    else:
+        for name, direction in moves.items():
+            allowed = surface.model.ranges[name]
+            if name == surface.rate or direction * allowed.coordinate(top.values[name]) > 0:
+                maximum.limits[name] = allowed.end(direction)
+        # About as much remains to be gained as the last unit of the coordinate gave.
+        pace = abs(u - inward.last.coordinates[index])
+        fall = (top.value - inward.last.value) * math.exp(-pace)
+        maximum.cut_short |= outward.ending == "blocked" and fall > max(1e-4, LEVEL * top.tolerance)
+    maximum.summit = climb(surface, top, [i for i in maximum.summit.free if i != index])
+
+
+def _most_doubtful(surface: Surface, maximum: Maximum, examined: set[int]) -> int | None:
     """A coordinate that the data hardly fix; for choice, one that heads for a closed end."""
-    point = summit.point
-    variances = (
-        summit.slopes.covariance().diagonal() if summit.slopes else np.zeros(len(summit.free))
-    )
+    summit = maximum.summit
+    point, slopes = summit.point, summit.slopes
+    variances = slopes.covariance().diagonal() if slopes else np.zeros(len(summit.free))
     doubtful = []
     for index, variance in zip(summit.free, variances, strict=True):
-        u = point.coordinates[index]
+        name, u = surface.chart.names[index], point.coordinates[index]
         weak = variance > min(30, 1e-4 / point.tolerance)
-        if index not in examined and (weak or abs(u) > (15 if summit.converged else 5)):
-            closed = surface.chart.range(surface.chart.names[index], point.values).closed(u)
-            doubtful.append((closed and abs(u) > 8, variance, index))
+        # Far out, the curvature may be only rounding error.
+        far = abs(u) > (3 * FAR if summit.converged else FAR) and name not in maximum.limits
+        if index not in examined and (weak or far):
+            closed = surface.chart.range(name, point.values).closed(u)
+            doubtful.append((closed and abs(u) > FAR, variance, index))
     return max(doubtful)[-1] if doubtful else None
-
-
-def _ridge(summit: Summit, index: int) -> Array:
-    """How the best values of the coordinates change with that of one of them."""
-    ridge = np.eye(len(summit.point.coordinates))[index]
-    if summit.slopes:
-        column = summit.slopes.covariance()[summit.free.index(index)]
-        ridge[summit.free] = np.clip(column / column[summit.free.index(index)], -4, 4)
-    return ridge
-
-
-def _walk(
-    surface: Surface, start: Point, index: int, rest: list[int], drift: Array, least: float
-) -> tuple[Point, Point, bool]:
-    """Profile one coordinate until it falls, or is level beyond the distance `least`.
-
-    Returns the highest point, the last point, and whether the walk ended in a fall.
-    """
-    top = last = start
-    level, travelled, stride = LEVEL * start.tolerance, 0.0, 1.0
-    drift, alone = drift.copy(), np.eye(len(drift))[index] * drift
-    for _ in range(40):
-        # Along a ridge the other coordinates go on as they have been going.
-        steps = [stride * drift, stride * alone]
-        trials = [point for step in steps if (point := surface.at(last.coordinates + step))]
-        if not trials:
-            break
-        summit = climb(surface, max(trials, key=lambda p: p.value), rest, level / 30, 40)
-        point = summit.point
-        if not summit.converged and least == 0 and point.value < top.value:
-            break  # outwards, the ridge has left what can be evaluated
-        drift[rest] = (point.coordinates[rest] - last.coordinates[rest]) / stride
-        last, travelled, stride = point, travelled + stride, min(2 * stride, 3.0)
-        if point.value < top.value - level:
-            return top, last, True
-        if point.value > top.value + level:
-            top = point
-        elif travelled > least + 1:
-            break
-    return top, last, False
-
-
-def _movement(surface: Surface, before: Point, after: Point, index: int) -> dict[str, float]:
-    """The parameters that keep pace with coordinate `index`, and the direction of each."""
-    pace = abs(after.coordinates[index] - before.coordinates[index])
-    moves = {
-        name: allowed.coordinate(after.values[name]) - allowed.coordinate(before.values[name])
-        for name, allowed in surface.model.ranges.items()
-    }
-    return {name: math.copysign(1, move) for name, move in moves.items() if abs(move) > pace / 20}
 
 
 def _reach_end(surface: Surface, maximum: Maximum, top: Point, index: int, side: float) -> bool:
@@ -186,15 +154,22 @@ def _reach_end(surface: Surface, maximum: Maximum, top: Point, index: int, side:
 
 def _hold_at_wall(surface: Surface, maximum: Maximum) -> bool:
     """Find a coordinate that is blocked by the edge of the valid region, and go up to that edge."""
-    point, free = maximum.summit.point, maximum.summit.free
-    for index in free:
-        for step in (1e-4, -1e-4):
+    summit = maximum.summit
+    point, free, reach = summit.point, summit.free, np.full(len(summit.free), 1e-3)
+    if summit.converged and summit.slopes:
+        reach = np.minimum(reach, np.sqrt(summit.slopes.covariance().diagonal()) / 100)
+    for index, distance in zip(free, reach, strict=True):
+        for step in (distance, -distance):
             if surface.at(point.moved([index], np.array([step]))) is not None:
                 continue
             for _ in range(30):
                 step /= 2
                 nearer = surface.at(point.moved([index], np.array([step])))
                 point = nearer if nearer and nearer.value >= point.value else point
+            # The edge is most often at 0, which halving never reaches.
+            u = point.coordinates[index]
+            if abs(u) < 1e-6:
+                point = surface.at(point.moved([index], np.array([-u]))) or point
             name = surface.chart.names[index]
             maximum.walls[name] = point.values[name]
             maximum.summit = climb(surface, point, [i for i in free if i != index])

@@ -25,6 +25,7 @@ class Estimate:
     boundary: Values  # the ends and limits that stand in place of some of `values`
     errors: Values
     loglik: float
+    converged: bool
     condensed: bool  # whether a condensed sample proved as good as the whole
 
     @classmethod
@@ -35,7 +36,11 @@ class Estimate:
         irregular = {*boundary, *maximum.flat, *surface.chart.held}
         errors = {name: e for name, e in _standard_errors(maximum).items() if name not in irregular}
         model, held = surface.model, surface.chart.held
-        return cls(model, held, point.values, boundary, errors, point.value, surface.condensed)
+        converged = maximum.converged and irregular | set(errors) == set(model.ranges)
+        errors = errors if converged else {}
+        return cls(
+            model, held, point.values, boundary, errors, point.value, converged, surface.condensed
+        )
 
     def surface(self, sample: Sample, also_held: Values) -> Surface:
         return Surface(self.model, sample, self.held | also_held, self.condensed)
@@ -49,7 +54,7 @@ def _standard_errors(maximum: Maximum) -> Values:
     """From the observed information in the interior coordinates, by the delta method."""
     surface, summit = maximum.surface, maximum.summit
     point, slopes = summit.point, summit.slopes
-    if not summit.converged or slopes is None or (slopes.curvature <= 0).any():
+    if not maximum.converged or slopes is None or (slopes.curvature <= 0).any():
         return {}
 
     def values_at(step: Any) -> Any:

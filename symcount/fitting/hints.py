@@ -10,14 +10,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from symcount import families
+from symcount.fitting.laws import GeneralizedPoissonLaw, KummerLaw, term_law
 from symcount.fitting.ranges import Values
-from symcount.fitting.slopes import Array
-
-SMALL_COUNTS = 100  # below this, the parts of a log-probability are too small to cancel much
-_LOG_FACTORIALS = np.array([math.lgamma(k + 1) for k in range(SMALL_COUNTS)])
 
 
 @dataclass(frozen=True)
@@ -29,32 +24,10 @@ class Hints:
     start: Callable[[float, float], Values] | None = None
     # The special cases, each with a map from its parameters to ours; those left out are 1.
     nested: Mapping[type, Callable[..., Values]] = field(default_factory=dict)
-    # `law(**parameters)` with no SymPy, whose set-up would take longer than the whole fit.
+    # `law(**parameters)`, in place of the one that the numeric layer would compile.
     law: Callable[..., Any] | None = None
     # With such a law, `log_rate(mean, **others)` marks "lam" as a rate, and guesses its log.
     log_rate: Callable[..., float] | None = None
-
-
-def _term_law(*fields: Any, **named: Any) -> Any:
-    from symcount.numeric import TermLaw
-
-    return TermLaw(*fields, **named)
-
-
-@dataclass
-class _GeneralizedPoisson:
-    lam1: float
-    lam2: float
-
-    def logpmf(self, counts: Array) -> Array:
-        lam1, lam2 = self.lam1, self.lam2
-        if lam2 >= 0 and counts[-1] < SMALL_COUNTS:
-            # The terms sum to 1 already.
-            rates = lam1 + lam2 * counts
-            return (counts - 1) * np.log(rates) - rates + (math.log(lam1) - _LOG_FACTORIALS[counts])
-        end = math.ceil(-lam1 / lam2) - 1 if lam2 < 0 else math.inf
-        powers = [(lam2, lam1, 1, -1)]
-        return _term_law(-lam2, [(1, 1, -1)], powers, end=end).logpmf(counts)
 
 
 def _gfpd_scale(mean: float, alpha: float, beta: float = 1, delta: float = 1) -> float:
@@ -70,13 +43,13 @@ HINTS: dict[type, Hints] = {
     families.Poisson: Hints(
         "lam",
         start=lambda mean, _: {"lam": mean},
-        law=lambda lam: _term_law(math.log(lam), [(1, 1, -1)]),
+        law=lambda lam: term_law(math.log(lam), [(1, 1, -1)]),
     ),
     families.NegativeBinomial: Hints(
         "p",
         lambda mean, r: r / (r + mean),
         lambda mean, variance: {"r": mean**2 / max(variance - mean, mean / 100), "p": 0.5},
-        law=lambda r, p: _term_law(math.log1p(-p), [(1, r, 1), (1, 1, -1)]),
+        law=lambda r, p: term_law(math.log1p(-p), [(1, r, 1), (1, 1, -1)]),
     ),
     families.GeneralizedPoisson: Hints(
         "lam1",
@@ -85,8 +58,9 @@ HINTS: dict[type, Hints] = {
             "lam1": mean,
             "lam2": 1 - math.sqrt(mean / (variance + mean / 1e6)),
         },
-        law=_GeneralizedPoisson,
+        law=GeneralizedPoissonLaw,
     ),
+    families.KempGHFD: Hints("lam", lambda mean, a, b: mean * b / a, law=KummerLaw),
     families.FractionalPoisson: Hints("mu", _gfpd_scale, _fpd_start),
     families.TiltedFractionalPoisson: Hints(
         "mu", lambda mean, alpha: _gfpd_scale(mean, alpha, alpha), _fpd_start
@@ -103,7 +77,7 @@ HINTS: dict[type, Hints] = {
     # The log-likelihood is concave in (log λ, ν).
     families.COMPoisson: Hints(
         start=lambda mean, variance: {"nu": mean / (variance + mean / 1e3)},
-        law=lambda lam, nu: _term_law(lam, [(1, 1, -nu)]),
+        law=lambda lam, nu: term_law(lam, [(1, 1, -nu)]),
         log_rate=lambda mean, nu: nu * math.log1p(mean) - math.log1p(1 / mean),
     ),
     families.AlternativeMittagLeffler: Hints(nested={families.HyperPoisson: dict}),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from statistics import NormalDist
 
@@ -11,7 +12,6 @@ import numpy as np
 
 from symcount.data import Sample, tally
 from symcount.errors import DataError
-from symcount.fitting.climb import climb
 from symcount.fitting.edges import settle
 from symcount.fitting.estimate import Estimate
 from symcount.fitting.ranges import LogRange, Values
@@ -37,7 +37,11 @@ def _profile_interval(
 ) -> tuple[float, float]:
     with np.errstate(all="ignore"):
         profile = _Profile(estimate, sample, name)
-        return profile.crossing(cutoff, -1), profile.crossing(cutoff, 1)
+        ends = profile.crossing(cutoff, -1), profile.crossing(cutoff, 1)
+    for end in ends:
+        if narrowed := estimate.model.narrowed(profile.values_near(end), estimate.held):
+            return _profile_interval(replace(estimate, model=narrowed), sample, cutoff, name)
+    return ends
 
 
 class _Profile:
@@ -54,18 +58,21 @@ class _Profile:
     def deviation(self, u: float) -> float:
         """The root of twice the fall from the maximum, which is nearly linear in u."""
         if u not in self.solved:
-            surface = self.estimate.surface(self.sample, {self.name: self.range.value(u)})
             # The neighbour on either side may be on the higher branch.
-            inner = [v for v in self.solved if v < u], [v for v in self.solved if v > u]
-            seeds = [self.solved[min(vs, key=lambda v: abs(v - u))][1] for vs in inner if vs]
+            sides = [v for v in self.solved if v < u], [v for v in self.solved if v > u]
+            seeds = [self.solved[min(vs, key=lambda v: abs(v - u))][1] for vs in sides if vs]
+            surface = self.estimate.surface(self.sample, {self.name: self.range.value(u)})
             try:
-                point = highest(surface, seeds, explore=False, slack=1e-5)
+                point = highest(surface, seeds, explore=False, slack=1e-7)
             except DataError:
                 return 1e3
-            point = climb(surface, point, list(range(len(point.coordinates))), 1e-7).point
             fall = max(self.estimate.loglik - point.value, 0)
             self.solved[u] = math.sqrt(2 * fall), point.values
         return self.solved[u][0]
+
+    def values_near(self, value: float) -> Values:
+        u = np.clip(self.range.coordinate(value), min(self.solved), max(self.solved))
+        return self.solved[min(self.solved, key=lambda v: abs(v - u))][1]
 
     def crossing(self, cutoff: float, side: int) -> float:
         from scipy.optimize import brentq
@@ -96,7 +103,7 @@ def bootstrap_intervals(
 ) -> Intervals:
     """Percentiles of the estimates from resamples, each of which has its own random stream."""
     streams = np.random.default_rng(seed).spawn(resamples)
-    refits = list(run_all(partial(_refit, estimate, sample), streams, executor))
+    refits = list(run_all(partial(_refit_resample, estimate, sample), streams, executor))
     tail = int((resamples + 1) * (1 - level) / 2 + 1e-9)
     ordered = {name: sorted(values[name] for values in refits) for name in estimate.model.ranges}
     return {
@@ -106,14 +113,17 @@ def bootstrap_intervals(
     }
 
 
-def _refit(estimate: Estimate, sample: Sample, random: np.random.Generator) -> Values:
-    resample = tally(
-        sample.values, random.multinomial(sample.size, sample.frequencies / sample.size)
-    )
+def _refit_resample(estimate: Estimate, sample: Sample, random: np.random.Generator) -> Values:
+    frequencies = random.multinomial(sample.size, sample.frequencies / sample.size)
+    return _refit(estimate, tally(sample.values, frequencies))
+
+
+def _refit(estimate: Estimate, resample: Sample) -> Values:
     if not resample.values.any():
         raise DataError("a resample is all zeros, and has no fit; use method='profile'")
     with np.errstate(all="ignore"):
-        surface = estimate.surface(resample, {})
-        start = highest(surface, [estimate.values], explore=False, slack=1e-4)
+        start = highest(surface := estimate.surface(resample, {}), [estimate.values], False, 1e-4)
         maximum = settle(surface, start)
+    if narrowed := estimate.model.narrowed(maximum.summit.point.values, estimate.held):
+        return _refit(replace(estimate, model=narrowed), resample)
     return maximum.summit.point.values | maximum.limits

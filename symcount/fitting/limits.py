@@ -36,10 +36,9 @@ def find_limit(sample: Sample, point: Point) -> Limit | None:
     checked = np.unique(sample.values[:: len(sample.values) // 100 + 1, None] + np.arange(4))
     allowance = 30 * point.tolerance / sample.size
     try:
-        logpmf = point.law.logpmf(checked)
+        logpmf, log_positive = point.law.logpmf(checked), _log_positive(point.law)
     except SymcountError:
         return None
-    positive = checked[checked > 0], logpmf[checked > 0]
     plain = _match(checked, logpmf, allowance)
     # At large counts a shift by 1 is hard to see, so the closer match is taken.
     shifted = _match(checked - 1, logpmf, allowance) if checked[0] else None
@@ -47,23 +46,29 @@ def find_limit(sample: Sample, point: Point) -> Limit | None:
         return Limit(f"{shifted[1].name} shifted by 1")
     if plain:
         return plain[1]
-    modified = _match(*positive, allowance, any_factor=True)
+    positive = checked > 0
+    modified = _match(checked[positive], logpmf[positive] - log_positive, allowance, truncated=True)
     return Limit(f"zero-modified {modified[1].name}") if modified else None
 
 
 def _match(
-    counts: np.ndarray, logpmf: np.ndarray, allowance: float, any_factor: bool = False
+    counts: np.ndarray, logpmf: np.ndarray, allowance: float, truncated: bool = False
 ) -> tuple[float, Limit] | None:
     """The simplest family whose log P has a mean square error below `allowance`, and that error."""
     weights = np.exp(logpmf - logpmf.max())
     weights /= weights.sum()
     for limit in _candidates(counts, logpmf, weights):
         with suppress(SymcountError):
-            gaps = limit.model.law(limit.values).logpmf(counts) - logpmf
-            error = float(weights @ (gaps - any_factor * (weights @ gaps)) ** 2)
+            law = limit.model.law(limit.values)
+            gaps = law.logpmf(counts) - truncated * _log_positive(law) - logpmf
+            error = float(weights @ gaps**2)
             if error < allowance:
                 return error, limit
     return None
+
+
+def _log_positive(law: Any) -> float:
+    return np.log(-np.expm1(law.logpmf(np.zeros(1, np.int64))[0]))
 
 
 def _candidates(counts: np.ndarray, logpmf: np.ndarray, weights: np.ndarray) -> Iterator[Limit]:

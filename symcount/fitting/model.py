@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import math
 from collections.abc import Mapping
 from functools import cached_property, lru_cache
 from typing import Any
@@ -15,15 +16,19 @@ from symcount.fitting.domain import Symbols, as_range, ranges_of, rules_of
 from symcount.fitting.hints import HINTS, Hints
 from symcount.fitting.ranges import LogRange, Range, Rule, Values
 from symcount.fitting.scores import Scores, log_of, scores_of
+from symcount.inputs import as_expr
 
 MOST_PARAMETERS = 8
 
 
 class Model:
-    """`source` is a family's class, or a distribution whose free symbols are to be estimated."""
+    """`source` is a family's class, or a distribution whose free symbols are to be estimated.
 
-    def __init__(self, source: Any) -> None:
-        self.source = source
+    The parameters named in `nonnegative` are kept so, though the family does not ask it.
+    """
+
+    def __init__(self, source: Any, nonnegative: tuple[str, ...]) -> None:
+        self.source, self.nonnegative = source, nonnegative
         self.hints = HINTS.get(source, Hints())
         self.name: str = (
             vars(source).get("name", source.__name__) if isinstance(source, type) else str(source)
@@ -32,7 +37,9 @@ class Model:
         self.rules: list[Rule] = []
         self.scores: Scores | None = None
         self.is_mixture = False  # a gfPd, whose every probability is an integral
-        if self.hints.law:
+        if self.hints.law and source.sequence_parameters:
+            self.ranges = ranges_of(self.template, self.symbols)
+        elif self.hints.law:
             self.ranges = {n: as_range(source.parameter_ranges[n]) for n in source.parameter_names}
             if self.hints.log_rate:
                 self.rate, self.ranges["lam"] = "lam", LogRange()
@@ -40,7 +47,7 @@ class Model:
             self._compile()
 
     def __reduce__(self) -> Any:
-        return _model, (self.source,)
+        return _model, (self.source, self.nonnegative)
 
     @cached_property
     def template(self) -> CountDistribution:
@@ -72,6 +79,7 @@ class Model:
         template, symbols = self.template, dict(self.symbols)
         self.is_mixture = template._mixture() is not None
         self.ranges = ranges_of(template, symbols)
+        self.ranges |= {name: self.ranges[name].cut(-1, 0.0, True) for name in self.nonnegative}
         self.rules = rules_of(template, symbols, self.ranges)
         k = sp.Dummy("k", integer=True, nonnegative=True)
         term, rate = template._term(k), getattr(template, "_rate", None)
@@ -101,11 +109,50 @@ class Model:
             return self.hints.law(**values)
         return self._law(*(values[name] for name in self.ranges))
 
-    def distribution(self, exact: Mapping[str, sp.Expr]) -> CountDistribution:
+    def distribution(self, values: Values, fixed: Mapping[str, sp.Expr]) -> CountDistribution:
+        """At stored `values`, but with the exact numbers of `fixed`."""
+        exact = {name: as_expr(value, name) for name, value in values.items()}
+        if self.rate in values:
+            rate = self.ranges[self.rate].shown(values[self.rate])
+            is_double = isinstance(rate, float)
+            exact[self.rate] = as_expr(rate, self.rate) if is_double else sp.exp(exact[self.rate])
+        exact |= fixed
+        for rule in self.rules:
+            # Rounding must not carry a maximum at δ = β/α to either side of it.
+            name = next((name for name in rule.names if name in values and name not in fixed), None)
+            if name and math.isclose(end := rule.bound(name, exact)[0], exact[name], rel_tol=1e-14):
+                exact[name] = end
         return self.template.subs({self.symbols[name]: value for name, value in exact.items()})
 
+    @property
+    def domain_is_complete(self) -> bool:
+        return self.source in FAMILIES.values() and not self.source.sequence_parameters
 
-_model = lru_cache(maxsize=64)(Model)
+    def narrowed(self, values: Values, held: Values) -> Model | None:
+        """None if the family accepts `values`; else this model, barred from their negative side.
+
+        A quick law cannot see a negative probability far in the tail, and the usual cause is a
+        plain symbol that has crossed 0.
+        """
+        try:
+            if not self.domain_is_complete:
+                self.distribution(values, {})
+        except DomainError as error:
+            negative = [
+                n for n, value in values.items() if value < 0 and n not in {*held, self.rate}
+            ]
+            if not negative:
+                raise DomainError(
+                    f"the search for a fit of {self.name} left the distributions ({error}); write "
+                    "the family so that all values of its symbols are allowed"
+                ) from None
+            return _model(self.source, (*self.nonnegative, *negative))
+        return None
+
+
+@lru_cache(maxsize=64)
+def _model(source: Any, nonnegative: tuple[str, ...]) -> Model:
+    return Model(source, nonnegative)
 
 
 def model_of(family: Any) -> Model:
@@ -115,16 +162,16 @@ def model_of(family: Any) -> Model:
             raise unknown_name("family", family, FAMILIES)
         family = FAMILIES[family]
     if isinstance(family, CountDistribution):
-        return _model(family)
+        return _model(family, ())
     if isinstance(family, type) and issubclass(family, CountDistribution):
         if not family.parameter_names or set(family.parameter_names) - set(family.parameter_ranges):
             raise DomainError(
                 f"{family.__name__} is not one family; pass a distribution with a symbol for each "
                 "parameter to estimate, such as WeightedPoisson((k + 1)**a, k, lam)"
             )
-        return _model(family)
+        return _model(family, ())
     if callable(family):
-        return _model(_with_symbols(family))
+        return _model(_with_symbols(family), ())
     raise DomainError(
         f"the family is a {type(family).__name__}; it must come first, and be a family such as "
         "COMPoisson, its name, a distribution with free symbols, or a function that returns one"

@@ -13,10 +13,11 @@ from symcount.data import Sample
 from symcount.errors import DataError
 from symcount.fitting.chart import FARTHEST
 from symcount.fitting.climb import climb
-from symcount.fitting.edges import LEVEL, Maximum, settle
+from symcount.fitting.edges import Maximum, settle
 from symcount.fitting.model import Model, model_of
 from symcount.fitting.ranges import Values
 from symcount.fitting.surface import Point, Surface
+from symcount.fitting.walk import LEVEL
 
 MANY_COUNTS = 150
 GRID_POINTS = 48
@@ -77,7 +78,7 @@ def highest(surface: Surface, seeds: Iterable[Values], explore: bool, slack: flo
     if explore or not starts:
         starts += _promising(surface)
     everything = list(range(len(surface.chart.names)))
-    ends = [climb(surface, start, everything, slack, 30).point for start in starts]
+    ends = [climb(surface, start, everything, slack, 50).point for start in starts]
     return max(ends, key=lambda point: point.value)
 
 

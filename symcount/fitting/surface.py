@@ -71,8 +71,13 @@ class Surface:
     def _noise(self, values: Values, logpmf: Array) -> float:
         """How far rounding moves the likelihood. A search that went on would climb the errors."""
         nudged = {name: value * (1 - 4e-16) for name, value in values.items()}
-        other = self.model.law(nudged | self.chart.held).logpmf(self.counts)
-        return float(self.frequencies @ np.abs(other - logpmf))
+        change = self.model.law(nudged | self.chart.held).logpmf(self.counts) - logpmf
+        if self.rate:
+            # A multiple of x − mean is only a change of rate, and sums to 0 over the sample.
+            offsets = self.counts - self.mean
+            weights = self.frequencies * offsets
+            change -= offsets * (weights @ change) / (weights @ offsets + 1e-300)
+        return float(self.frequencies @ np.abs(change))
 
     def _match_mean(self, values: Values, rate: str) -> Any:
         """Set log λ in `values` by Newton's method on the log of the mean, within a bracket."""
