@@ -18,7 +18,7 @@ from symcount.numeric.deviance import Array
 from symcount.numeric.summation import log_sum, summation_rule
 
 REACH = 2**62
-UNDERFLOW = -800.0  # exp of this, summed over REACH counts, is still below every normal double
+UNDERFLOW = -1000.0  # exp of this, summed over REACH counts, is still below every normal double
 _NODES = 24
 _MOST_PANELS = 200_000
 _WIDEST_TABULATED = 4096

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from symcount.errors import DomainError
 from symcount.evaluation import evaluate
-from symcount.inputs import as_expr, shown
+from symcount.inputs import as_count, as_expr, shown
 from symcount.numeric.curve import REACH
 from symcount.numeric.deviance import Array
 from symcount.numeric.expectation import entropy, expectation
@@ -74,10 +74,15 @@ def _fill(values: Array, x: Array, chosen: Array, function: Callable[[Array], Ar
             values[large] = function(np.array([int(count) for count in x[large]], object))
 
 
-def _to_double(expr: sp.Expr) -> np.float64:
-    if expr in (sp.nan, sp.zoo, sp.oo, -sp.oo):
-        return np.float64(math.nan if expr is sp.zoo else expr)
-    return np.float64(evaluate(expr, DOUBLE_DIGITS).real)
+def _statistic(formula: Callable[[], sp.Expr], undefined: float = math.inf) -> np.float64:
+    """A moment that diverges is inf, and a ratio of them that does not exist is nan."""
+    try:
+        expr = formula()
+        if expr is sp.nan or expr.is_infinite:
+            return np.float64(undefined)
+        return np.float64(evaluate(expr, DOUBLE_DIGITS).real)
+    except DomainError:
+        return np.float64(undefined)
 
 
 def _is_double(value: sp.Rational) -> bool:
@@ -168,18 +173,21 @@ class FrozenDistribution:
         return self.stats("v")
 
     def std(self) -> np.float64:
-        return _to_double(sp.sqrt(self._distribution.variance()))
+        return _statistic(lambda: sp.sqrt(self._distribution.variance()))
 
     def moment(self, order: int) -> np.float64:
         """E X^order."""
-        return _to_double(self._distribution.moment(order))
+        return _statistic(partial(self._distribution.moment, as_count(order, "order")))
 
     def stats(self, moments: str = "mv") -> Any:
         """The mean (m), variance (v), skewness (s) or excess kurtosis (k), in that order."""
         if not isinstance(moments, str) or not set(moments) <= set(_STATISTICS):
             raise DomainError(f"moments = {shown(moments)}, but its letters must be among 'mvsk'")
-        names = [name for letter, name in _STATISTICS.items() if letter in moments]
-        values = tuple(_to_double(getattr(self._distribution, name)()) for name in names)
+        values = tuple(
+            _statistic(getattr(self._distribution, name), math.inf if letter in "mv" else math.nan)
+            for letter, name in _STATISTICS.items()
+            if letter in moments
+        )
         return values[0] if len(values) == 1 else values
 
     def median(self) -> np.float64:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from itertools import pairwise
 
 import numpy as np
@@ -17,7 +17,6 @@ from symcount.numeric.sources import certified_log, log_tail_bound, source_of
 from symcount.numeric.structure import INDEX, Symbolic
 
 _LOG_HALF = -math.log(2)
-_SUMMED_BELOW = 1024  # how far a law that is not smooth is summed point by point from 0
 _TIE = 2.0**-48  # a level this close to a value of the cdf, relative to its tail, has reached it
 
 
@@ -36,7 +35,8 @@ class Law:
             "cdf": Curve(self._cdf_at, self.smooth, self.curve),
             "sf": Curve(self._sf_at, self.smooth, self.curve),
         }
-        self._remainders: dict[int, float] = {}
+        self._log_before = cache(self._find_log_before)
+        self._log_from = cache(self._find_log_from)
 
     def _log(self, method: str, counts: Array) -> Array:
         """With a small absolute error, which is not a small relative one near 0."""
@@ -96,30 +96,28 @@ class Law:
 
     def _cdf_at(self, counts: Array) -> Array:
         first = int(counts[0])
-        if self.smooth or first < _SUMMED_BELOW:
-            head = self.curve.log_mass(0, first + 1)
-        else:
-            head = certified_log(self.distribution, "cdf", first)
+        start = 0 if self.smooth else first - first % _block_width(first)
+        head = np.logaddexp(self._log_before(start), self.curve.log_mass(start, first + 1))
         return np.logaddexp.accumulate([head, *self._masses_between(counts)])
 
     def _sf_at(self, counts: Array) -> Array:
-        after = int(counts[-1]) + 1
-        stop = 1 << (after - 1).bit_length() if self.smooth else after
-        tail = np.logaddexp(self.curve.log_mass(after, stop), self._log_remainder(stop))
+        last = int(counts[-1])
+        stop = 1 << last.bit_length() if self.smooth else (last | (_block_width(last) - 1)) + 1
+        tail = np.logaddexp(self.curve.log_mass(last + 1, stop), self._log_from(stop))
         return np.logaddexp.accumulate([tail, *self._masses_between(counts)[::-1]])[::-1]
 
-    def _log_remainder(self, start: int) -> float:
-        """log P(X ≥ start)."""
-        if start not in self._remainders:
-            self._remainders[start] = self._find_remainder(start) if start <= self.end else -np.inf
-        return self._remainders[start]
+    def _find_log_before(self, start: int) -> float:
+        """log P(X < start)."""
+        return certified_log(self.distribution, "cdf", start - 1) if start else -np.inf
 
-    def _find_remainder(self, start: int) -> float:
-        """No sample of terms can bound an infinite tail, so the end of it is always certified."""
+    def _find_log_from(self, start: int) -> float:
+        """log P(X ≥ start). No sample of terms can bound an infinite tail, so that is certified."""
+        if start > self.end:
+            return -np.inf
         if self.smooth and start < REACH:
             if self.curve.log_mass(0, start) < -1e-6:
                 nearer = self.curve.log_mass(start, 2 * start)
-                return np.logaddexp(nearer, self._log_remainder(2 * start))
+                return np.logaddexp(nearer, self._log_from(2 * start))
             # Without an explicit term, the factorial moments are far cheaper than the sf.
             if self.distribution._term(INDEX) is None:
                 for stop in (min(start << doublings, REACH) for doublings in (1, 2, 3)):
@@ -127,6 +125,11 @@ class Law:
                     if stop > self.end or log_tail_bound(self.distribution, stop) < total - 40:
                         return total
         return certified_log(self.distribution, "sf", start - 1)
+
+
+def _block_width(x: int) -> int:
+    """Near x, a law that is not smooth has its tails certified once in so many counts."""
+    return 1 << min(max(x.bit_length() - 5, 4), 9)
 
 
 def beyond_reach() -> LimitError:

@@ -19,6 +19,7 @@ import numpy as np
 from scipy import special
 
 from symcount.errors import PrecisionError
+from symcount.numeric.curve import REACH, Curve
 from symcount.numeric.deviance import (
     EPSILON,
     Array,
@@ -36,6 +37,7 @@ _TIMES = _STEP * np.arange(97)
 _PATH = math.sin(_TILT) - np.sin(_TILT - 1j * _TIMES)
 _WEIGHTS = np.cos(_TILT - 1j * _TIMES) * np.where(_TIMES > 0, _STEP, _STEP / 2) / math.pi
 _NEWTON_STEPS = 100
+_INTERPOLATED_FROM = 400  # counts in one likelihood
 _BLOCK = 256  # counts at a time, so that the arrays of nodes stay in the cache
 
 
@@ -58,6 +60,12 @@ class MixtureLaw:
         """β − αδ. A δ that rounding has put just past β/α counts as β/α."""
         return max(float(self.beta - self.alpha * self.delta), 0.0)
 
+    def suits_doubles(self) -> bool:
+        """Whether no product of three parameters, or of their differences, can underflow."""
+        alpha, beta, delta = self.alpha, self.beta, self.delta
+        sizes = (alpha, 1 - alpha, beta, delta, abs(beta - alpha * delta), self.mu)
+        return all(size == 0 or 1e-90 < size < 1e90 for size in sizes)
+
     def estimate(self, counts: Array) -> tuple[Array, Array]:
         """log P(x) at an array of int64 counts, and an estimate of each absolute error."""
         values, errors = np.empty(len(counts)), np.empty(len(counts))
@@ -71,6 +79,10 @@ class MixtureLaw:
 
     def logpmf(self, counts: Array) -> Array:
         """log P(x), good enough for a likelihood, or else a PrecisionError."""
+        many = len(counts) > _INTERPOLATED_FROM and counts.max() < REACH
+        return Curve(self._checked, smooth=True)(counts) if many else self._checked(counts)
+
+    def _checked(self, counts: Array) -> Array:
         values, errors = self.estimate(counts)
         failed = ~(errors <= 1e-9 * np.maximum(1, np.abs(values)))
         if failed.any():

@@ -132,9 +132,9 @@ def _estimator_for(distribution: Symbolic) -> tuple[sp.Expr, float, bool]:
     """α, μ, and whether the law is the tilted one."""
     if not isinstance(distribution, type) and hasattr(distribution, "_mixture"):
         check_numeric(distribution)
-        alpha, beta, delta, mu = distribution._mixture() or (None,) * 4
-        if delta == 1 and beta in (1, alpha):
-            return alpha, float(mu), beta != 1
+        match distribution._mixture():
+            case alpha, beta, 1, mu if beta in (1, alpha):
+                return alpha, float(mu), beta != 1
     raise DomainError(
         f"distribution = {shown(distribution)}, but it must be a FractionalPoisson(alpha, mu) "
         "or a TiltedFractionalPoisson(alpha, mu)"

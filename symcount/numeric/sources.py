@@ -32,12 +32,14 @@ def certified_log(distribution: Symbolic, method: str, x: int) -> float:
 
 
 def _log_at(program: Program, x: int) -> arb:
-    """The logarithm of a program's value, indeterminate unless that is certainly positive."""
+    """The logarithm of a program's value, indeterminate if that may be negative."""
     try:
         (value,) = program([fmpq(x)])
     except SymcountError:
         return arb.nan()
-    return arb(value).log() if isinstance(value, (arb, fmpq)) else arb.nan()
+    if not isinstance(value, (arb, fmpq)):
+        return arb.nan()
+    return arb.neg_inf() if value == 0 else arb(value).log()
 
 
 def log_tail_bound(distribution: Symbolic, start: int) -> float:
@@ -55,82 +57,72 @@ def log_tail_bound(distribution: Symbolic, start: int) -> float:
     return best
 
 
-class CertifiedSource:
-    """One certified evaluation for each point."""
-
-    smooth = False
-
-    def __init__(self, distribution: Symbolic) -> None:
-        self._distribution = distribution
-
-    def __call__(self, counts: Array) -> Array:
-        return np.array([self._at(x) for x in counts.tolist()])
-
-    def _at(self, x: int) -> float:
-        return certified_log(self._distribution, "pmf", x)
-
-
-class TermSource(CertifiedSource):
-    """An explicit term in ball arithmetic, over a normalizer that is certified once."""
+class TermSource:
+    """A multiple of the pmf in ball arithmetic, over a normalizer that is certified once."""
 
     def __init__(self, distribution: Symbolic, term: sp.Expr) -> None:
-        super().__init__(distribution)
+        self._distribution, self._program = distribution, Program([term], [INDEX])
         self.smooth = is_smooth(term)
-        self._program = Program([term], [INDEX])
 
     def __call__(self, counts: Array) -> Array:
         with working_precision(_WIDE_BITS):
-            return super().__call__(counts)
+            return np.array([self._at(x) for x in counts.tolist()])
 
     def _at(self, x: int) -> float:
         value = _log_at(self._program, x) - self._log_normalizer
         estimate = float(value)
-        if value.is_finite() and float(value.rad()) < 1e-16 * (1 + abs(estimate)):
+        if float(value.rad()) < 1e-16 * (1 + abs(estimate)):
             return estimate
-        return super()._at(x)
+        return certified_log(self._distribution, "pmf", x)
 
     @cached_property
     def _log_normalizer(self) -> arb:
+        end = self._distribution.support_end
         for x in (*range(64), *(2**n for n in range(6, 62))):
-            if (
-                x <= self._distribution.support_end
-                and (log_term := _log_at(self._program, x)).is_finite()
-            ):
+            if x <= end and (log_term := _log_at(self._program, x)).is_finite():
                 log_pmf = evaluate(self._distribution.logpmf(x), _WIDE_DIGITS)
                 return log_term - from_mpmath(log_pmf).real
         return arb.nan()
 
 
-class MixtureSource(CertifiedSource):
+class MixtureSource:
     """The contour integral of the gfPd families."""
 
     smooth = True
 
-    def __init__(self, distribution: Symbolic, parameters: tuple[sp.Expr, ...]) -> None:
-        super().__init__(distribution)
-        self.law = MixtureLaw(*map(to_fraction, parameters))
+    def __init__(self, distribution: Symbolic, law: MixtureLaw) -> None:
+        self._distribution, self.law = distribution, law
 
     def __call__(self, counts: Array) -> Array:
         values, errors = self.law.estimate(counts)
         doubtful = ~((errors >= 0) & (errors < 3e-13 * (1 + np.abs(values) / 100)))
-        values[doubtful] = super().__call__(counts[doubtful])
+        for place in np.flatnonzero(doubtful):
+            values[place] = certified_log(self._distribution, "pmf", int(counts[place]))
         return values
 
 
 def to_fraction(value: sp.Expr) -> Fraction:
-    """`value` itself if it is rational, and otherwise its first 100 digits."""
+    """`value` itself if it is rational, and otherwise its first 40 digits."""
     if value.is_Rational:
         return Fraction(int(value.p), int(value.q))
-    mantissa, exponent = evaluate(value, 100).man_exp
+    mantissa, exponent = evaluate(value, 40).man_exp
     return int(mantissa) * Fraction(2) ** int(exponent)
 
 
-def source_of(distribution: Symbolic) -> CertifiedSource:
+def _mixture_law(alpha: sp.Expr, beta: sp.Expr, delta: sp.Expr, mu: sp.Expr) -> MixtureLaw:
+    """Irrational parameters are rounded so that α, 1 − α and β − αδ all keep their digits."""
+    a, d = to_fraction(alpha), to_fraction(delta)
+    a = a if a < 0.5 else 1 - to_fraction(1 - alpha)
+    return MixtureLaw(a, a * d + to_fraction(beta - alpha * delta), d, to_fraction(mu))
+
+
+def source_of(distribution: Symbolic) -> TermSource | MixtureSource:
     """The quickest source that the structure of a numeric distribution allows."""
     if (parameters := distribution._mixture()) is not None:
-        return MixtureSource(distribution, parameters)
-    if (term := distribution._term(INDEX)) is not None:
-        return TermSource(distribution, term)
-    if is_smooth(term := distribution.pmf(INDEX)):
-        return TermSource(distribution, term)
-    return CertifiedSource(distribution)
+        law = _mixture_law(*parameters)
+        if law.suits_doubles():
+            return MixtureSource(distribution, law)
+    if (term := distribution._term(INDEX)) is None:
+        # Counts past the end of the support never reach a source.
+        term = distribution.pmf(INDEX).xreplace({sp.Le(INDEX, distribution.support_end): sp.true})
+    return TermSource(distribution, term)

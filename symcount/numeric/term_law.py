@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy import special
 
-from symcount.errors import DomainError, LimitError
+from symcount.errors import DomainError, LimitError, PrecisionError
 from symcount.numeric.deviance import Array, log_gamma_ratio
 from symcount.numeric.summation import log_sum, summation_rule
 
@@ -97,6 +97,8 @@ class TermLaw:
         grid, logs = self._survey()
         gaps = np.diff(grid)
         needed = _significant(grid, logs)
+        if not needed.any():
+            raise PrecisionError("the logarithms of the terms are too large for double precision")
         last = grid[1:][needed][-1]
         if last <= _DENSE:
             return grid[:_DENSE], np.ones(_DENSE), logs[:_DENSE]

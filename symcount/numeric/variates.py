@@ -27,10 +27,10 @@ _LARGEST_MEAN = 4e18
 
 def as_generator(random_state: Seed) -> Generator:
     """As in SciPy, None means NumPy's global state."""
+    if random_state is None:
+        return Generator(np.random.mtrand.get_bit_generator())
     try:
-        return np.random.default_rng(
-            np.random.get_bit_generator() if random_state is None else random_state  # type: ignore[arg-type]
-        )
+        return np.random.default_rng(random_state)
     except (TypeError, ValueError):
         rule = "a Generator, a RandomState or an integer ≥ 0"
         raise DomainError(f"random_state = {shown(random_state)}, but it must be {rule}") from None
@@ -42,7 +42,8 @@ def draw_array(
     """An array of the given shape. `draw` may return fewer values than it is asked for."""
     shape = as_shape(size)
     generator = as_generator(random_state)
-    values, filled = np.empty(math.prod(shape), dtype), 0
+    values: Array = np.empty(math.prod(shape), dtype)
+    filled = 0
     while filled < len(values):
         accepted = draw(generator, min(len(values) - filled, _BLOCK))
         values[filled : filled + len(accepted)] = accepted
@@ -53,7 +54,7 @@ def draw_array(
 def as_shape(size: Size) -> tuple[int, ...]:
     lengths = () if size is None else size if np.iterable(size) else (size,)
     try:
-        shape = tuple(map(operator.index, lengths))  # type: ignore[arg-type]
+        shape = tuple(map(operator.index, lengths))
     except TypeError:
         shape = (-1,)
     if min(shape, default=0) < 0:

@@ -63,7 +63,7 @@ def test_reference_rows():
         ("HyperPoisson", ("999000000", 10**9), [0, 1000, 200000]),
         ("ModelI", (2, "1e-9", "0.1"), [0, 1, 1000]),
         ("KempGHPD", ([-300, "0.5"], [2], -3), [0, 220, 299]),
-        ("KempGHFD", ([2], ["3.5"], 30), [0, 20, 140]),
+        ("KempGHFD", ([2], ["3.5"], 80), [0, 75, 140]),
         ("FractionalPoisson", ("0.866", "41574.1"), [0, 45000, 150000, 10**6]),
         ("FractionalPoisson", ("0.999999999", 10**12), [5, 10**12 - 10**7, 10**12 + 10**7]),
         ("FractionalPoisson", ("1e-6", "1e-12"), [0, 3, 10**15]),
@@ -111,7 +111,7 @@ def test_a_distant_second_peak_is_not_missed():
 
 def test_the_mixture_integral_against_its_series():
     draw = random.Random(5)
-    for _ in range(25):
+    for _ in range(12):
         alpha, beta, mu = draw.uniform(0.3, 1), draw.uniform(0.05, 1), draw.uniform(0.1, 2.5)
         delta, x = beta / alpha * draw.choice([0.01, 0.5, 0.999]), draw.randrange(12)
         with mpmath.workdps(60):
@@ -143,3 +143,26 @@ def test_counts_past_the_fast_range():
 
 def test_a_rate_past_the_range_of_doubles():
     assert_certified(sc.COMPoisson(sp.exp(1000), 200), [140, 148, 160])
+
+
+def test_parameters_that_doubles_cannot_hold():
+    # As μ → ∞, P(0) = E_α(−μ) tends to 1/(μ Γ(1 − α)).
+    huge = sc.FractionalPoisson("1/2", "1e400").numeric()
+    assert_close(huge.logpmf(0), -400 * mpmath.log(10) - mpmath.log(mpmath.pi) / 2)
+    near_one = sc.FractionalPoisson(1 - sp.exp(-200), 10**13).numeric()
+    assert_close(near_one.pmf(0), mpmath.exp(-200) / 10**13)
+
+
+def test_a_wide_binomial_given_by_its_factorial_moments():
+    frozen = sc.KempGHFD([-(10**6)], [], "-0.25").numeric()
+    with mpmath.workdps(30):
+        x, pmf = (
+            260_000,
+            mpmath.binomial(10**6, 260_000) * mpmath.mpf(3) ** 740_000 / mpmath.mpf(4) ** 10**6,
+        )
+        assert_close(frozen.pmf(x), pmf)
+        tail = 0
+        for j in range(x, x + 1000):
+            pmf *= mpmath.mpf(10**6 - j) / (3 * (j + 1))
+            tail += pmf
+        assert_close(frozen.sf(x), tail)

@@ -130,3 +130,9 @@ def test_work_past_the_limits_is_refused():
         sc.Poisson("1e30").numeric().rvs()
     with pytest.raises(sc.LimitError, match="expect"):
         sc.NegativeBinomial(1, "1e-9").numeric().expect(np.sqrt)
+
+
+def test_statistics_that_do_not_exist():
+    u = sp.Symbol("u")
+    assert_array_equal(sc.FromPGF(u**3, u).numeric().stats("mvsk"), [3, 0, np.nan, np.nan])
+    assert_array_equal(sc.KempGHPD([1, 1], ["3.5"], 1).numeric().stats(), [2, np.inf])

@@ -1,6 +1,7 @@
 """Our distributions in SciPy's hands."""
 
 import pickle
+from functools import partial
 
 import numpy as np
 import pytest
@@ -30,8 +31,9 @@ def test_goodness_of_fit_helpers(frozen):
     draws = frozen.rvs(500, random_state=0)
     assert stats.probplot(draws, dist=frozen)[1][2] > 0.99
     assert stats.kstest(draws, frozen.cdf, alternative="less").statistic < 0.15
-    assert stats.monte_carlo_test(draws, frozen.rvs, np.mean, n_resamples=99).pvalue > 0.03
-    assert stats.monte_carlo_test(draws + 2, frozen.rvs, np.mean, n_resamples=99).pvalue < 0.03
+    rvs = partial(frozen.rvs, random_state=np.random.default_rng(1))
+    means = stats.monte_carlo_test(draws, rvs, np.mean, n_resamples=999).null_distribution
+    assert stats.kstest(means, stats.norm(frozen.mean(), frozen.std() / 500**0.5).cdf).pvalue > 1e-3
 
 
 def test_the_family_broadcasts_over_its_shapes():
