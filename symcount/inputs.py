@@ -75,10 +75,19 @@ def shown(value: Any) -> str:
             places = next(n for n in range(121) if 10**n % value.q == 0)
             return str(Decimal(f"{value.p * 10**places // value.q}e-{places}")).lower()
     try:
-        text = sp.sstr(value, order="none") if isinstance(value, sp.Basic) else repr(value)
+        text = (
+            _Printer({"order": "none"}).doprint(value)
+            if isinstance(value, sp.Basic)
+            else repr(value)
+        )
     except ValueError:  # Python refuses to print an integer of over 4,300 digits
         return "an expression with very long numbers"
     return text if len(text) <= 120 else f"{text[:117]}..."
+
+
+class _Printer(sp.StrPrinter):
+    def _print_Dummy(self, symbol: sp.Dummy) -> str:
+        return symbol.name
 
 
 def _convert(value: Any, name: str) -> sp.Expr:

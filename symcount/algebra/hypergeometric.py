@@ -29,6 +29,9 @@ def hypergeometric_sum(term: GammaTerm) -> sp.Expr | None:
         return sp.S.Zero
     if (skipped := _leading_zeros(term)) > 0:
         return hypergeometric_sum(term.reindexed(skipped))
+    # A factor that vanishes in mid-series does not end it, as an upper parameter would.
+    if any(_may_be_pole(b / a) if d > 0 else _is_pole(b / a) for a, b, _, d in term.powers):
+        return None
     upper, lower, z = _ratio_parameters(term)
     first = term.first()
     if first.has(sp.nan, sp.zoo) or (first == 0 and term.coefficient != 0):
@@ -72,6 +75,10 @@ def _is_pole(value: sp.Expr) -> bool:
     return bool(value.is_Integer and value <= 0)
 
 
+def _may_be_pole(value: sp.Expr) -> bool:
+    return not value.is_positive and value.is_integer is not False
+
+
 def _meets_pole(upper: Parameters, lower: Parameters) -> bool:
     """Whether a lower parameter reaches zero before an upper one ends the series."""
     end = max(filter(_is_pole, upper), default=-sp.oo)
@@ -92,9 +99,6 @@ def _ratio_parameters(term: GammaTerm) -> tuple[list[sp.Expr], list[sp.Expr], sp
     for a, b, _, d in term.powers:
         multiply(b / a + 1, d)
         multiply(b / a, -d)
-    # A factor that vanishes in mid-series does not end it, as an upper parameter would.
-    if any(_is_pole(b / a) for a, b, _, _ in term.powers):
-        return [], [sp.S.Zero], z
     upper = [offset for offset, degree in degrees.items() for _ in range(degree)]
     lower = [offset for offset, degree in degrees.items() for _ in range(-degree)]
     return upper, lower, z

@@ -28,7 +28,7 @@ class Certified:
     is_commutative = True
 
     def _eval_evalf(self: sp.Expr, prec: int) -> sp.Expr | None:
-        if self.free_symbols:
+        if not self.is_number:
             return None
         try:
             value = _rough_value(self) if prec <= _INCIDENTAL_BITS else _value(self, prec)

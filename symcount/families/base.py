@@ -58,6 +58,9 @@ class CountDistribution(Parametrized):
     def _factorial_moment(self, n: sp.Expr) -> sp.Expr:
         raise NotImplementedError
 
+    def _check_radius(self, radius: sp.Expr) -> None:
+        """Raise DomainError if E radiusˣ is infinite, and `_pgf` would not notice."""
+
     def _cdf(self, x: sp.Expr) -> sp.Expr:
         k = new_index()
         return count_sum(sp.Lambda(k, self._pmf(k)), 0, x)
@@ -141,6 +144,8 @@ class CountDistribution(Parametrized):
     def pgf(self, u: Any) -> sp.Expr:
         """E uˣ."""
         u = as_expr(u, "u")
+        if u.is_number and (abs(u) - 1).is_positive and self.support_end is sp.oo:
+            self._check_radius(abs(u))
         return sp.S.One if u == 1 else self.pmf(0) if u == 0 else self._pgf(u)
 
     def fmgf(self, t: Any) -> sp.Expr:
@@ -155,10 +160,9 @@ class CountDistribution(Parametrized):
     def cgf(self, t: Any) -> sp.Expr:
         """log E exp(tX)."""
         t, real = as_expr(t, "t"), sp.Dummy("t", real=True)
-        if t.is_number:
-            return (
-                self._with_signs(log_of_product, self.mgf(t)) if t.is_real else sp.log(self.mgf(t))
-            )
+        if t.is_number and t.is_real:
+            return self._with_signs(log_of_product, self.mgf(t))
+        self.mgf(t)  # which refuses a number at which the expectation does not exist
         return substitute(self._with_signs(log_of_product, self.mgf(real)), {real: t})
 
     @formula

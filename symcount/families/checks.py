@@ -5,7 +5,8 @@ from __future__ import annotations
 import warnings
 
 import sympy as sp
-from flint import acb, fmpq
+from flint import acb, arb, fmpq
+from sympy.core.function import AppliedUndef
 
 from symcount.algebra.held import substitute
 from symcount.algebra.identities import show_zero
@@ -21,6 +22,7 @@ from symcount.kernels.balls import ball, working_precision
 _SYMBOLIC_COUNTS = range(8)
 _EXPLICIT_COUNTS = [*range(130), *(int(130 * 1.37**j) + i for j in range(60) for i in (0, 1))]
 _PMF_COUNTS = [*range(24), *(int(24 * 1.5**j) + i for j in range(6) for i in (0, 1))]
+_MOST_SUBDIVISIONS = 200
 _SECONDS = 5  # for a search; a fault found later is reported then
 
 
@@ -84,7 +86,7 @@ def check_finite(total: sp.Expr, subject: str) -> None:
 
 
 def check_is_one(value: sp.Expr, subject: str) -> None:
-    """Raise DomainError unless `value` is 1 for all values of its symbols, as far as can be told."""
+    """Raise DomainError unless `value` is identically 1, as far as can be told."""
     if value == 1 or within(_SECONDS, lambda: show_zero(value - 1), None) is not None:
         return
     symbols = sorted(value.free_symbols, key=sp.default_sort_key)
@@ -101,11 +103,35 @@ def check_is_one(value: sp.Expr, subject: str) -> None:
         raise DomainError(f"{subject} is {shown(value)}, but it must be 1")
 
 
+def check_regular(g: sp.Expr, u: sp.Symbol, radius: sp.Expr) -> None:
+    """Raise DomainError unless the pgf `g` is seen to be smooth from 1 to `radius`.
+
+    By Pringsheim's theorem, the singularity that ends its convergence lies on the real axis.
+    """
+    program = Program([g, g.diff(u)], [u])
+    with working_precision(128), allowing_estimates():
+        # A formula may be 0/0 at 1 itself. A true singularity there still shows beside it.
+        pending = [(1 + arb(2) ** -6, Program([radius], ())(())[0] + arb(0))]
+        for _ in range(_MOST_SUBDIVISIONS):
+            low, high = pending.pop()
+            try:
+                values = [ball(value) for value in program([low.union(high)])]
+            except DomainError:
+                break
+            if not all(isinstance(v, arb) and v.is_finite() for v in values):
+                pending += [(low, (low + high) / 2), ((low + high) / 2, high)]
+            elif values[0] < 1 or values[1] < 0:
+                break
+            if not pending:
+                return
+    raise DomainError(f"E u^X diverges at |u| = {shown(radius)}, or could not be shown not to")
+
+
 def _check_values(
     expr: sp.Expr, k: sp.Symbol, counts: list[int], end: sp.Expr, subject: str
 ) -> None:
     counts = [n for n in counts if not end.is_Integer or n <= end]
-    if expr.free_symbols - {k}:
+    if expr.free_symbols - {k} or expr.has(AppliedUndef):
         for n in set(_SYMBOLIC_COUNTS).intersection(counts):
             check_value(substitute(expr, {k: n}), n, subject)
         return

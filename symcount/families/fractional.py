@@ -41,11 +41,6 @@ class _FractionalFamily(FactorialMomentFamily):
             return NegativeBinomial(delta, 1 / (1 + mu))
         return Poisson(mu) if alpha == 1 and beta == delta else None
 
-    def _pgf(self, u: sp.Expr) -> sp.Expr:
-        if u.is_number and (classical := self._classical()):
-            return classical._pgf(u)  # which checks the radius of convergence
-        return super()._pgf(u)
-
     def _cdf(self, x: sp.Expr) -> sp.Expr:
         classical = self._classical()
         return classical._cdf(x) if classical else gfpd_cdf(*self._mixture(), x)

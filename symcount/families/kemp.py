@@ -74,9 +74,6 @@ class KempGHFD(_Kemp, CheckedPMF, FactorialMomentFamily):
         return self._pochhammer_ratio(n) * held_power(self.lam, n)
 
     def _pgf_derivative(self, order: sp.Expr, t: sp.Expr) -> sp.Expr:
-        has_pole = self.support_end is sp.oo and len(self.a) > len(self.b)
-        if has_pole and (self.lam * t - 1).is_nonnegative:
-            raise DomainError(f"the pgf of {self._shown()} is infinite at u = {t + 1}")
         return held_power(self.lam, order) * self._hyper_derivative(order, self.lam * t)
 
     def _rules(self) -> Rules:

@@ -171,6 +171,8 @@ class _Given(SingleDiscretePSpace):
     def __new__(cls, symbol: sp.Symbol, law: _Law, holds: sp.Lambda) -> _Given:
         return sp.Basic.__new__(cls, symbol, law, holds)
 
+    set = sp.S.Naturals0
+
     def _whole(self) -> tuple[_Space, sp.Basic]:
         """The space with no condition, and the condition on its variable."""
         whole = _Space(*self.args[:2])

@@ -94,6 +94,10 @@ class _Generated(_Defined):
             return taylor_coefficient(sp.Lambda(self.u, self.g), u, 0)
         return value
 
+    def _check_radius(self, radius: sp.Expr) -> None:
+        if not self.free_symbols:
+            checks.check_regular(self.g, self.u, radius)
+
     def _coefficient(self, point: int, n: sp.Expr, g: sp.Expr | None = None) -> sp.Expr:
         u, k = sp.Dummy("u"), new_index()
         g = substitute(self.g if g is None else g, {self.u: u})

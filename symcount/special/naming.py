@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -17,6 +19,7 @@ from symcount.inputs import as_expr, shown
 from symcount.special.functions import eta, prabhakar, wright
 from symcount.special.sums import count_sum
 
+_HIGHEST_DEGREE = 12
 _ONE = sp.S.One
 _FACTORIAL = GammaTerm(gammas=((_ONE, _ONE, _ONE),))
 
@@ -97,7 +100,25 @@ def _whole_series(term: GammaTerm) -> sp.Expr | None:
     if named is None and not term.powers and term.quadratic == 0:
         named = _paper_function((term * _FACTORIAL).gammas, term.base)
         return None if named is None else merge_factors(term.coefficient * named)
-    return named
+    return _without_polynomial(term) if named is None else named
+
+
+def _without_polynomial(term: GammaTerm) -> sp.Expr | None:
+    """Write a polynomial factor as Σ cⱼ·k!/(k−j)!, which leaves sums of gamma functions."""
+    factors = [f for f in term.powers if f[2] == 0 and f[3].is_Integer and f[3] > 0]
+    degree = sum(d for *_, d in factors)
+    if not 0 < degree <= _HIGHEST_DEGREE:
+        return None
+    rest = replace(term, powers=tuple(f for f in term.powers if f not in factors))
+    values = [sp.Mul(*((a * k + b) ** d for a, b, _, d in factors)) for k in range(degree + 1)]
+    parts = []
+    for j in map(sp.Integer, range(degree + 1)):
+        falling = GammaTerm(gammas=((_ONE, j + 1, _ONE),)) * _FACTORIAL**-_ONE
+        if (series := _whole_series(rest.reindexed(j) * falling)) is None:
+            return None
+        parts.append(values[0].expand() / sp.factorial(j) * series)
+        values = [later - earlier for earlier, later in pairwise(values)]
+    return sp.Add(*parts)
 
 
 def _paper_function(gammas: tuple[tuple[sp.Expr, ...], ...], z: sp.Expr) -> sp.Expr | None:

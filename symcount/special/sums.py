@@ -6,6 +6,7 @@ from itertools import count
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.printing.precedence import PRECEDENCE
 
 from symcount.algebra.held import substitute
@@ -50,7 +51,7 @@ class BoundExpression(Certified, sp.Expr):
 
     @property
     def is_number(self) -> bool:
-        return not self.free_symbols
+        return not (self.free_symbols or self.has(AppliedUndef))
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr | None:
         if any(symbol in argument.free_symbols for argument in self.args[1:]):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cache, reduce
+from itertools import count
 from operator import add, mul
 from typing import Any
 
@@ -13,7 +14,7 @@ from flint import acb, acb_series, ctx
 from symcount.algebra.held import held_factorial, held_power, substitute
 from symcount.algebra.polynomials import compact, is_elementary
 from symcount.algebra.products import merge_factors
-from symcount.algebra.terms import linear_parts
+from symcount.algebra.terms import linear_parts, polynomial_parts
 from symcount.errors import DomainError, LimitError
 from symcount.evaluation.arithmetic import whole_number
 from symcount.evaluation.conversion import simplest
@@ -55,7 +56,9 @@ class taylor_coefficient(BoundExpression):
     def _latex(self, printer: Any) -> str:
         variable, body = self._readable()
         monomial = sp.Pow(variable - self.args[1], self.args[2], evaluate=False)
-        return rf"\left(\left[{printer._print(monomial)}\right] \left({printer._print(body)}\right)\right)"
+        return r"\left(\left[{}\right] \left({}\right)\right)".format(
+            *map(printer._print, (monomial, body))
+        )
 
 
 def _by_limit(g: sp.Expr, u: sp.Symbol, point: sp.Expr, n: int) -> sp.Expr:
@@ -82,6 +85,14 @@ def general_coefficient(g: sp.Expr, u: sp.Symbol, point: sp.Expr, k: sp.Symbol) 
     base, degree = varying.as_base_exp()
     if base == u - point and degree.is_Integer and degree > 0:
         return scale * sp.KroneckerDelta(k, degree)
+    for factor in varying.args if varying.is_Mul else ():
+        polynomial = polynomial_parts(factor.subs(u, u + point), u)
+        rest = polynomial and general_coefficient(g / factor, u, point, k)
+        if polynomial and rest is not None:
+            shifts = (
+                sp.Piecewise((substitute(rest, {k: k - j}), k >= j), (0, True)) for j in count()
+            )
+            return sp.Add(*(c * shifted for c, shifted in zip(polynomial, shifts, strict=False)))
     if (height := substitute(varying, {u: point})) == 0 or height.has(sp.nan, sp.zoo):
         return None
     derivative = _general_derivative(varying, u, k)

@@ -31,8 +31,7 @@ R = sp.Rational
         Decimal("0.1"),
         np.float64(0.1),
         np.float32(0.1),
-    ]
-    + [np.array(0.1), sp.Float(0.1), sp.Float("0.1", 60)],
+    , np.array(0.1), sp.Float(0.1), sp.Float("0.1", 60)],
     ids=repr,
 )
 def test_a_tenth_in_any_form(value):

@@ -60,6 +60,8 @@ lam, nu = sp.symbols("lam nu", positive=True)
         (lambda: sc.NegativeBinomial(2, 0.5).mgf(1), "diverges"),
         (lambda: sc.FractionalPoisson(0, 1).pgf(3), "diverges"),
         (lambda: sc.GeneralizedPoisson(1, 0.5).pgf(2), "needs"),
+        (lambda: sc.FromPGF(1 / (2 - u) ** 2, u).mgf(1), "diverges"),
+        (lambda: sc.KempGHFD([2], [], 1).pgf(-3), "diverges"),
         (lambda: sc.FromPGF(u, u).skewness(), "variance 0"),
     ],
 )

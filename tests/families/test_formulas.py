@@ -76,12 +76,28 @@ def test_users_weights():
     assert own.mean() == sc.GammaWeightedPoisson(lam, alpha, beta, gamma, nu).mean()
 
 
+def test_a_weight_that_vanishes_in_mid_series():
+    X = sc.WeightedPoisson((k - plain) ** 2 / sp.factorial(k), k, 2)
+    expected = sum(sp.Rational((j - 3) ** 2 * 2**j, sp.factorial(j) ** 2) for j in range(30))
+    for normalizer in (X.normalizer(), X.subs(plain, 3).normalizer()):
+        assert normalizer.has(sp.besseli)
+        assert_digits(sc.evaluate(normalizer, subs={plain: 3}), expected.evalf(40), 30)
+
+
+def test_an_undefined_weight():
+    w = sp.Function("w")
+    assert sc.WeightedPoisson(w(k), k, lam).turan_coefficient(0) == w(0) * w(2) - w(1) ** 2
+
+
 def test_users_moments_and_pgfs():
     poisson = sc.Poisson(lam).pmf(x)
     assert sc.FromFactorialMoments(lam**k, k).pmf(x) == poisson
     assert sc.FromPGF(sp.exp(lam * (u - 1)), u).pmf(x) == poisson
     assert sc.FromPGF(sp.exp(lam * (u - 1)), u).factorial_moment(n) == lam**n
     assert_same(sc.FromPGF((1 - p + p * u) ** 5, u).variance(), 5 * p * (1 - p))
+    assert sc.FromPGF(u * sp.exp(lam * (u - 1)), u).pmf(20) == sc.Poisson(lam).pmf(19)
+    assert sc.FromPGF((1 + u + u**5) / 3, u).pmf(5) == sp.Rational(1, 3)
+    assert sc.FromPGF(1 / (2 - u), u).pgf("3/2") == 2
     fractional = sc.FractionalPoisson(alpha, mu)
     assert sc.FromPGF(fractional.pgf(u), u).variance() == fractional.variance()
     uniform_mixture = sc.FromPGF((sp.exp(3 * (u - 1)) - 1) / (3 * (u - 1)), u)
