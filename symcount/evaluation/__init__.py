@@ -1,7 +1,13 @@
 """A SymPy expression becomes an evaluator that raises its precision until the digits hold."""
 
 # Importing these registers their rules.
-from symcount.evaluation import conditions, estimated_functions, functions, sums  # noqa: F401
+from symcount.evaluation import (  # noqa: F401
+    conditions,
+    estimated_functions,
+    estimated_integrals,
+    functions,
+    sums,
+)
 from symcount.evaluation.conversion import Enclosure
 from symcount.evaluation.evaluators import (
     certified_sign,

@@ -31,7 +31,10 @@ R = sp.Rational
         Decimal("0.1"),
         np.float64(0.1),
         np.float32(0.1),
-    , np.array(0.1), sp.Float(0.1), sp.Float("0.1", 60)],
+        np.array(0.1),
+        sp.Float(0.1),
+        sp.Float("0.1", 60),
+    ],
     ids=repr,
 )
 def test_a_tenth_in_any_form(value):
@@ -170,7 +173,7 @@ def test_an_arbitrary_weight_is_estimated_and_says_so(rate):
         sc.enclose(mean)
 
 
-def test_users_sums_and_integrals():
+def test_users_sums():
     assert_digits(
         sc.enclose(sp.Sum(x**k / (k**3 + k + 1), (k, 0, sp.oo)), 30, {x: 0.5}).lower,
         sp.Add(*(R(1, 2**j * (j**3 + j + 1)) for j in range(130))).evalf(40),
@@ -180,9 +183,22 @@ def test_users_sums_and_integrals():
     assert (
         sc.evaluate(sp.Sum(sp.rf(x, k) * 2**k / sp.factorial(k), (k, 0, sp.oo)), subs={x: -3}) == -1
     )
+
+
+@pytest.mark.parametrize(
+    ("integrand", "ends", "value"),
+    [
+        (sp.exp(-10 * x) / sp.sqrt(x), (0, sp.oo), sp.sqrt(sp.pi / 10)),
+        (1 / sp.sqrt(x * (1 - x)), (0, 1), sp.pi),
+        (1 / (1 + x**2), (sp.oo, -sp.oo), -sp.pi),
+        (sp.exp(-((x - 40) ** 2)), (0, sp.oo), sp.sqrt(sp.pi)),
+        (sc.m_wright("1/3", x) * x, (0, sp.oo), 1 / sp.gamma(R(4, 3))),
+    ],
+    ids=str,
+)
+def test_integrals_are_estimated(integrand, ends, value):
     with pytest.warns(sc.UncertifiedWarning):
-        value = sc.evaluate(sp.Integral(sp.exp(-x) / sp.sqrt(x + 1), (x, 0, sp.oo)))
-    assert_digits(value, (sp.E * sp.sqrt(sp.pi) * sp.erfc(1)).evalf(40), 30)
+        assert_digits(sc.evaluate(sp.Integral(integrand, (x, *ends))), value.evalf(40), 30)
 
 
 def test_a_backwards_sum_follows_sympy():
