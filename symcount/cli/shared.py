@@ -10,13 +10,11 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from typing import Any, BinaryIO, TypeVar
+from typing import Any, BinaryIO
 
 import click
 
 from symcount.files import write_atomically
-
-Item = TypeVar("Item")
 
 _QUIET_SECONDS = 2.0  # with no terminal, work that ends sooner reports no progress
 _LOG_SECONDS = 5.0  # and longer work reports this often
@@ -66,6 +64,7 @@ def executor_for(jobs: int) -> Iterator[Executor | None]:
         try:
             yield pool
         except BaseException:
+            pool.shutdown(wait=False, cancel_futures=True)
             for worker in set(multiprocessing.active_children()) - others:
                 worker.terminate()
             raise
@@ -100,14 +99,6 @@ def progress(label: str) -> Iterator[Callable[..., None]]:
             yield report
     else:
         yield report
-
-
-def tracked(items: Iterable[Item], label: str, total: int) -> Iterator[Item]:
-    """Yield `items`, and show progress through them."""
-    with progress(label) as report:
-        for done, item in enumerate(items, 1):
-            report(done, total)
-            yield item
 
 
 def note(message: str) -> None:

@@ -143,7 +143,7 @@ class _ColumnReader:
         hint = ""
         if self.size == 0 and first == 0 and is_word(text):
             hint = f"; if this row names the columns, set the option header to {numbers[0]}"
-        elif self.layout.width == 1 and "," in text:
+        elif self.layout.width == 1 and "," in text and "," in columns[0][0]:
             hint = "; if the comma separates two cells, set the option layout to table or list"
         self.parser.refuse(text, place, hint)
         raise DataError(f"{place}: the frequency is missing")

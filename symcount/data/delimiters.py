@@ -70,7 +70,7 @@ def _commas_separate(data: list[str], above: list[str], options: Options) -> boo
     return not (
         options.decimal == ","
         or len(with_comma) < len(data)
-        or all(map(_WHOLE.fullmatch, data))
+        or 2 * sum(bool(_WHOLE.fullmatch(line)) for line in data) >= len(data)
         or all(map(_GROUPED.fullmatch, data))
         or (above and " " not in above[-1])
     )

@@ -108,7 +108,9 @@ def find_layout(header: Row | None, data: list[Row], options: Options) -> Layout
         for c in columns
         if c.is_numeric or c.role == "frequency" or (c.cells and c.role == "value")
     ]
-    if all(c.role == "label" for c in numeric):  # then the counts are all missing, or all wrong
+    if all(
+        c.role in ("label", "position") for c in numeric
+    ):  # then the counts are all missing, or all wrong
         numeric = [c for c in columns if c.cells or c.name] or columns
     if options.wants_table:
         values, frequencies = _complete_table(numeric, values, frequencies)
@@ -162,13 +164,23 @@ def _without_labels(numeric: list[Column]) -> list[Column]:
     kept = [c for c in numeric if c.role != "label"] or numeric
     if any(c.role in ("frequency", "count") for c in kept) and len(kept) > 2:
         kept = [c for c in kept if c.role != "derived"]
-    if len(kept) > 1 and not kept[0].name and kept[1].name and kept[0].is_consecutive:
-        # R numbers rows from 1. pandas starts at 0, as do the values of a frequency table,
-        # and pandas leaves those unnamed too. Its frequencies are never 0.
-        other = kept[1].numbers
-        if len(kept) > 2 or kept[0].numbers[:1] != [0] or 0 in other or kept[1].role is None:
-            return kept[1:]
+    if len(kept) > 1 and kept[1].name and _numbers_rows(kept[0], kept[1:]):
+        return kept[1:]
     return kept
+
+
+def _numbers_rows(first: Column, others: list[Column]) -> bool:
+    """Whether `first` holds row numbers, and not the values of a frequency table."""
+    if first.name and first.role != "position":
+        return False
+    if len(others) > 1 or 0 in others[0].numbers:  # a tally lists only what occurs
+        return first.is_consecutive
+    # R and people number rows from 1. pandas writes row numbers and tallied values alike.
+    from_one = first.numbers[:1] == [1]
+    if from_one and normal(first.name) not in ("", "index"):
+        return first.is_consecutive
+    is_plain = others[0].role not in ("count", "frequency")
+    return first.is_consecutive and is_plain and (from_one or len(first.numbers) > 30)
 
 
 def _only(columns: list[Column]) -> Column:

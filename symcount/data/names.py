@@ -16,10 +16,8 @@ _VALUE = re.compile(r"values?|val|x|k|var1|outcome|wert|valeur|valor|valore|waar
 _COUNT = re.compile(
     r"counts?|n|f|nx|fx|num|number|total|weights?|wt|cases|observed|occurrences|times|tally|anzahl"
 )
-_LABEL = re.compile(
-    r"(.* )?id|#|no|nr|index|idx|row|obs|observation|subject|unnamed 0"
-    r"|date|time|year|month|week|day"
-)
+_LABEL = re.compile(r"(.* )?id|subject|date|time|year|month|week|day")
+_POSITION = re.compile(r"#|no|nr|index|idx|row|obs|observation|unnamed 0")
 _DERIVED = re.compile(r".*(%|\b(percent|percentage|pct|proportion|relative|cum|cumulative)\b).*")
 _SUMMARIES = ["total", "grand total", "sum", "subtotal", "mean", "average", "summe", "gesamt"]
 
@@ -40,12 +38,13 @@ def normal(name: str) -> str:
 
 
 def role(name: str) -> str | None:
-    """One of frequency, value, count (which may be either), label and derived; or None."""
+    """Frequency, value, count (which may be either), label, position or derived; or None."""
     roles = {
         "frequency": _FREQUENCY,
         "value": _VALUE,
         "count": _COUNT,
         "label": _LABEL,
+        "position": _POSITION,
         "derived": _DERIVED,
     }
     return next((role for role, names in roles.items() if names.fullmatch(normal(name))), None)

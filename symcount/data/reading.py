@@ -114,7 +114,8 @@ def _naming(path: Source) -> Iterator[None]:
 def _read(path: Source, options: Options) -> _Contents:
     with ExitStack() as stack:
         if isinstance(path, str | os.PathLike):
-            source = sys.stdin.buffer if path == "-" else stack.enter_context(_open(path))
+            piped = getattr(sys.stdin, "buffer", sys.stdin)
+            source: Any = piped if path == "-" else stack.enter_context(_open(path))
         elif hasattr(path, "read"):
             source = path
         else:

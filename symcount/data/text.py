@@ -103,5 +103,6 @@ def _check_length(stream: BinaryIO) -> None:
     stream.seek(0)
     lines = 0
     while chunk := stream.read(1 << 20):
-        lines += chunk.count(b"\n") or chunk.count(b"\r")
+        # With no line end in sight it is a list, and each cell counts as a row.
+        lines += chunk.count(b"\n") or chunk.count(b"\r") or max(map(chunk.count, b",; \t"))
         check_size(lines - _SPARE_LINES, "the file")

@@ -66,10 +66,10 @@ def plot_fit(
     bars = _draw_bars(left, cells, observed, 0)
     lines = [_draw_fitted(left, cells, curve, index) for index, curve in enumerate(expected)]
     legend(left, [bars, *lines], ["observed", *(fit.family for fit in fits)])
+    right.use_sticky_edges = False  # leave a margin below the lowest bar
     _draw_bars(right, cells, np.sqrt(observed), np.sqrt(expected[0]) - np.sqrt(observed))
     _draw_fitted(right, cells, np.sqrt(expected[0]), 0)
     right.axhline(0, color="black", linewidth=0.8)
-    right.use_sticky_edges = False
     xlabel = _describe(cells)
     heading = f"Observed and fitted, n = {sample.size:,}" if title is None else title
     finish(left, heading, xlabel, "frequency")
@@ -96,7 +96,7 @@ def _choose_cells(sample: Sample) -> _Cells:
     low, high = map(int, sample.values[np.searchsorted(shares, [0.04, 0.96])])
     reach = max(high - low, _MOST_CELLS // 2)
     first, last = max(least, low - reach), min(greatest, high + reach)
-    if first <= max(2, (last - first) // 4):
+    if first <= max(5, (last - first) // 4):
         first = 0
     if high - first < _MOST_CELLS * 3 // 4:
         last = min(last, first + _MOST_CELLS - 1)

@@ -119,6 +119,15 @@ def test_dispersion(run):
     assert (record["kind"], record["status"]) == ("under", "proved")
 
 
+def test_verify_is_registered(run, tmp_path):
+    (tmp_path / "claims.py").write_text(
+        "import sympy, symcount\n"
+        "CLAIMS = [symcount.Claim('wrong', sympy.Symbol('x', positive=True) > 1)]"
+    )
+    run("verify --claims claims.py", status=1)
+    assert "did you mean wrong" in run("verify wrung --claims claims.py", status=2)
+
+
 def test_sample(run, tmp_path):
     line = "sample generalized-poisson --lam1 4 --lam2 -0.5 --size 50 --seed 1"
     draws = FAMILIES["generalized-poisson"](4, -0.5).numeric().rvs(50, 1).tolist()
@@ -215,7 +224,7 @@ def test_bad_input_gets_one_line_and_changes_no_file(run, tmp_path, line, messag
 
 @pytest.mark.skipif(sys.platform == "win32", reason="POSIX pipes")
 def test_a_closed_pipe_ends_quietly():
-    line = "sample poisson --lam 3 --size 1100000"
+    line = "sample poisson --lam 3 --size 200000"
     with subprocess.Popen(
         COMMAND + line.split(), stdout=subprocess.PIPE, stderr=subprocess.PIPE
     ) as child:

@@ -1,9 +1,12 @@
 """Files as people save them give the counts they hold, or an error that names row and cause."""
 
+import contextlib
 import io
 import pickle
 import random
+import re
 import sys
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -69,6 +72,7 @@ def workbook(**sheets):
         "Survey\nCOUNT\n-----\n3\n0\n12\n3\n1\n",
         "Fish, by group\nfish\n3\n0\n12\n3\n1\n",
         "ID,Fish\n1,3\n2,0\n3,12\n4,3\n5,1\n",
+        "No.,Count\n1,3\n2,0\n3,12\n4,3\n5,1\n",
         "year,count\n2001,3\n2002,0\n2003,12\n2004,3\n2005,1\n",
         "sep=;\nsite;fish\na;3,0\nb;0,0\n;\nc;12,0\nd;3,0\ne;1,0\n",
         "Survey;;\nYear;2024;\n;;\nsite;fish;\na;3;\nb;0;\nc;12;\nd;3;\ne;1;\n",
@@ -161,6 +165,10 @@ def test_an_option_settles_what_is_refused(text, message, options, expected):
         ("n\n1e999\n", "above the largest"),
         ("n\n10²\n", "not a number"),
         ("3x\n4\n5\n", "row 1: '3x' is not a number"),
+        ("Number of fish\n3,0\n1,0\n2,5\n", "row 4: '2,5' is fractional"),
+        (",count\n1,1421\n2,12333\n", "unclear"),
+        (",fish\n0,142\n1,31\n2,20\n", "unclear"),
+        ("obs,n\n0,142\n1,31\n2,20\n", "unclear"),
         ("about 3\n4\n5\n", "row 1: 'about 3' is not a number"),
         ("value,freq\n0,\n1,\n", "row 2, column 'freq': the frequency is missing"),
         ("id,count\n1,NA\n2,NA\n", "only 2 missing"),
@@ -240,6 +248,28 @@ def test_encodings(encoding, name):
     assert read(text.encode(encoding), column=name.upper()).tolist() == RAW
 
 
+def test_a_formula_gives_its_stored_result():
+    written, saved = io.BytesIO(workbook(data=[["n"], [3], [], ["=A2+4"], [1]])), io.BytesIO()
+    with zipfile.ZipFile(written) as source, zipfile.ZipFile(saved, "w") as target:
+        for name in source.namelist():
+            target.writestr(name, re.sub(rb"<v ?/>|<v></v>", b"<v>7</v>", source.read(name)))
+    assert read(saved.getvalue()).tolist() == [3, 7, 1]
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_any_text_gives_counts_or_a_data_error():
+    generator = random.Random(2)
+    pieces = [*'\n\n\n\n,,,;\t |0011259.-"[]é', "NA", "count", "freq", "id", "x", "Total", "---"]
+    choices = [{}, {}, {"column": 2}, {"column": "count"}, {"header": 1}, {"header": 0}]
+    choices += [{"layout": layout} for layout in ("raw", "table", "list")]
+    accepted = 0
+    for _ in range(1000):
+        text = "".join(generator.choices(pieces, k=generator.randrange(14)))
+        with contextlib.suppress(DataError):
+            accepted += read(text, **generator.choice(choices)).min() >= 0
+    assert accepted > 50
+
+
 def test_workbooks():
     raw = [["Fish survey"], [], [None, "site", "Fish"], *[[None, "a", float(n)] for n in RAW]]
     assert read(workbook(notes=[["about the data"]], data=raw)).tolist() == RAW
@@ -272,7 +302,7 @@ def test_missing_entries_are_counted(text):
         lambda counts: ", ".join(map(str, counts)),
         lambda counts: " ".join(f"{count},0" for count in counts),
         lambda counts: "id,n\n" + "".join(f"{i},{count}\n" for i, count in enumerate(counts)),
-        lambda counts: '"","n"\n' + "".join(f'"{i + 1}",{n}\n' for i, n in enumerate(counts)),
+        lambda counts: '"","x"\n' + "".join(f'"{i + 1}",{n}\n' for i, n in enumerate(counts)),
         lambda counts: "site,n\n" + "".join(f'"a\n,b",{count}\n' for count in counts),
     ],
 )
@@ -301,9 +331,10 @@ def test_paths_streams_and_standard_input(tmp_path, monkeypatch):
 
 def test_size_limits(tmp_path):
     path = tmp_path / "long.csv"
-    path.write_bytes(b"bad\nbad\n" + b"1\n" * (MAX_ROWS + 2000))
-    with pytest.raises(LimitError, match="20,000,000 rows"):  # before any row is parsed
-        read_counts(path)
+    for row in (b"-1\n", b"-1,"):
+        path.write_bytes(row * (MAX_ROWS + 2000))
+        with pytest.raises(LimitError, match="20,000,000 rows"):  # before any row is parsed
+            read_counts(path)
     path.write_text("value,frequency\n1,1000000000000\n")
     with pytest.raises(LimitError, match="expanded table"):
         read_counts(path)
