@@ -3,9 +3,10 @@
 from benchmarks.harness import Row
 
 DIGITS = 50
+MEGABYTES = 300
 
 
-def compiled(lam, nu):
+def compiled(rates, nu):
     def side():
         import sympy as sp
 
@@ -13,18 +14,18 @@ def compiled(lam, nu):
 
         symbols = sp.symbols("lam nu", positive=True)
         normalizer = sc.lambdify(symbols, sc.COMPoisson(*symbols).normalizer(), digits=DIGITS)
-        return lambda: normalizer(lam, nu)
+        return lambda: [normalizer(lam, nu) for lam in rates]
 
     return side
 
 
-def loop(lam, nu):
+def loop(rates, nu):
     """The usual loop on the term ratio, with no guard digits and no bound on the tail."""
 
     def side():
         import mpmath
 
-        def normalizer():
+        def normalizer(lam):
             with mpmath.workdps(DIGITS):
                 rate, power, tolerance = mpmath.mpf(lam), mpmath.mpf(nu), +mpmath.eps
                 term = total = mpmath.mpf(1)
@@ -35,41 +36,31 @@ def loop(lam, nu):
                     total += term
                 return total
 
-        return normalizer
+        return lambda: [normalizer(lam) for lam in rates]
 
     return side
 
 
-def after(other, make, lam, nu):
-    """The side, once the process has made one call with other parameters."""
-
-    def side():
-        make(*other)()()
-        return make(lam, nu)()
-
-    return side
+def against_loop(work, target, rates, nu):
+    peer = "An mpmath loop on the term ratio"
+    return Row(work, peer, target, compiled(rates, nu), loop(rates, nu), MEGABYTES)
 
 
-LOOP = "An mpmath loop on the term ratio"
 ROWS = [
-    Row("COM-Poisson(2, 0.5) normalizer", LOOP, 2, compiled("2", "0.5"), loop("2", "0.5"), 300),
-    Row(
-        "COM-Poisson(10, 0.2) normalizer", LOOP, 100, compiled("10", "0.2"), loop("10", "0.2"), 300
-    ),
-    Row(
-        "COM-Poisson(2, 0.5) normalizer, after one call at (3, 0.7)",
-        LOOP,
+    against_loop("COM-Poisson(2, 0.5) normalizer, first call", 2, ["2"], "0.5"),
+    against_loop(
+        "COM-Poisson(λ, 0.5) normalizer at λ = 2.000, 2.001, …, 2.099",
         2,
-        after(("3", "0.7"), compiled, "2", "0.5"),
-        after(("3", "0.7"), loop, "2", "0.5"),
-        300,
+        [f"2.{i:03}" for i in range(100)],
+        "0.5",
     ),
+    against_loop("COM-Poisson(10, 0.2) normalizer", 100, ["10"], "0.2"),
     Row(
         "COM-Poisson(10, 0.1) normalizer, peak at 1e10",
         "symcount at (10, 0.2)",
         1 / 3,
-        compiled("10", "0.1"),
-        compiled("10", "0.2"),
-        300,
+        compiled(["10"], "0.1"),
+        compiled(["10"], "0.2"),
+        MEGABYTES,
     ),
 ]

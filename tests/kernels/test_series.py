@@ -139,6 +139,22 @@ def test_tails_that_fall_like_a_power(start):
     assert_encloses(summed(term, start), lambda: arb(3).zeta(arb(start + 1)))
 
 
+@pytest.mark.parametrize("power", [HALF, fmpq(-7, 3), fmpq(3)])
+@pytest.mark.parametrize("offsets", [[acb(-30, 2)], [acb(-30, -2)], [acb(-30, 2), acb(-30, -2)]])
+def test_complex_offsets_take_the_principal_branch(offsets, power):
+    value = summed(Term(25, (FACTORIAL,), tuple((1, b, 0, power) for b in offsets)))
+    with mpmath.workdps(80):
+        expected = mpmath.fsum(
+            mpmath.fprod(mpmath.mpc(k + complex(b)) ** _mpf(power) for b in offsets)
+            * 25**k
+            / mpmath.factorial(k)
+            for k in range(220)
+        )
+        assert abs(mpmath.mpc(value.real.mid(), value.imag.mid()) / expected - 1) < 1e-48
+    assert isinstance(value, arb) == (len(offsets) == 2)
+    assert value.rel_accuracy_bits() >= BITS - 10
+
+
 def test_a_second_hump_past_a_deep_valley_is_found():
     term = Term(fmpq(1, 10**90), ((1, 1, 40),), quadratic=fmpq(-1, 40))
     with working_precision(400):
@@ -261,6 +277,7 @@ def test_a_base_ball_around_zero():
         com_poisson(arb(1, 0.1), 0),
         com_poisson(HALF, arb(0, 0.1)),
         com_poisson(10, arb(0.1, 0.01)),
+        com_poisson(arb(1, 0.01), TINY),
         com_poisson(arb.nan(), 1),
     ],
 )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterator
 from itertools import accumulate, islice, repeat
-from operator import add, mul, truediv
+from operator import add, methodcaller, mul, truediv
 
 from flint import acb, arb, ctx, fmpq
 
@@ -71,7 +71,7 @@ def _sum(term: Term, indices: range) -> Ball:
         else:
             logs.append(map(mul, map(log_gamma, _line(a, b, indices)), repeat(ball(p))))
     for a, b, c, d in term.powers:
-        if c == 0 and exact_integer(d) is not None:
+        if c == 0 and (isinstance(b, acb) or exact_integer(d) is not None):
             factors.append(_raised(_line(a, b, indices), d))
         else:
             logs.append(map(mul, map(arb.log, _line(a, b, indices)), _line(c, d, indices)))
@@ -82,7 +82,10 @@ def _sum(term: Term, indices: range) -> Ball:
     values: Iterator[Ball] = accumulate(islice(ratios, count - 1), mul, initial=first)
     for factor in factors:
         values = map(mul, values, factor)
-    return sum(values, arb(0))
+    total = arb(0)
+    for value in values:  # `sum` would run in C throughout, and not notice Ctrl-C
+        total += value
+    return total
 
 
 def _recurs(a: Real, b: Real, p: Real, count: int, bits: int) -> bool:
@@ -140,7 +143,7 @@ def _raised(values: Iterator[Ball], p: Real) -> Iterator[Ball]:
     if p == 1:
         return values
     if 2 * p == 1:
-        return map(arb.sqrt, values)
+        return map(methodcaller("sqrt"), values)
     if _takes_root(p, ctx.prec) and p.q > 2:
-        values, p = map(arb.root, values, repeat(int(p.q))), p * p.q
+        values, p = map(methodcaller("root", int(p.q)), values), p * p.q
     return map(pow, values, repeat(ball(p)))

@@ -8,7 +8,15 @@ from flint import acb, arb, fmpq
 
 from symcount.errors import DomainError, PrecisionError
 from symcount.kernels.balls import Ball, Number, Real, ball, exact_integer
-from symcount.kernels.series.term import ONE, Term, gamma_power, is_pole, real_power, simplest
+from symcount.kernels.series.term import (
+    ONE,
+    Term,
+    gamma_power,
+    is_pole,
+    is_zero,
+    real_power,
+    simplest,
+)
 
 _MOST_DOUBTFUL = 10_000  # indices at which a ball leaves the sign of an argument open
 
@@ -94,13 +102,18 @@ def _positive_powers(term: Term, start: int) -> tuple[Ball, Number, tuple]:
     """The coefficient, base and power factors, once signs and constants are taken out."""
     coefficient, base, powers = arb(1), term.base, []
     for a, b, c, d in term.powers:
-        if isinstance(b, acb) and not (c == 0 and exact_integer(d) is not None):
-            raise PrecisionError("no bound is known for a complex factor with this exponent")
+        if isinstance(b, acb) and not is_zero(c):
+            raise PrecisionError(
+                "no bound is known for a complex factor whose exponent depends on k"
+            )
         if a == 0:
             coefficient *= real_power(b, d)
             base *= b ** int(c) if _is_small_integer(c) and c >= 0 else real_power(b, c)
         elif _is_positive(a * start + real_part(b)):
             powers.append((a, b, c, d))
+        elif isinstance(b, acb):  # y = e^(±iπ)·(−y) on the principal branch
+            powers.append((-a, -b, c, d))
+            coefficient *= acb(d if _is_positive(b.imag) else -d).exp_pi_i()
         else:
             powers.append((-a, -b, c, d))
             coefficient, base = coefficient * _sign(d), base * _sign(c)

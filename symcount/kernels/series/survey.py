@@ -10,7 +10,7 @@ from __future__ import annotations
 import heapq
 import math
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import chain, count
 from typing import NamedTuple
 
 from flint import arb, fmpq
@@ -45,25 +45,25 @@ class Survey:
 
 def survey(term: Term, start: int, stop: int | None, bits: int) -> Survey:
     """Windows that hold all but about 2^-bits times the largest term."""
+    largest = term
     if start >= 0 and not isinstance(term.base, fmpq):
-        term = replace(term, base=term.base.abs_upper())
-    scale, degree = magnitude_bits(term)
+        largest = replace(term, base=term.base.abs_upper())
+    scale, degree = magnitude_bits(largest)
     for index_bits in INDEX_BITS:
         with working_precision(32 + scale + degree * index_bits):
-            search = _Search(LogTerm(term), start, bits * math.log(2), 1 << index_bits)
+            search = _Search(LogTerm(largest), start, bits * math.log(2), 1 << index_bits)
             if search.run(stop):
                 windows = _merged(search.kept)
-                reach = max(-windows[0].first, windows[-1].last).bit_length()
-                needed = scale + degree * reach
-                return Survey(
-                    windows,
-                    search.rest,
-                    search.bulk.max(search.summit),
-                    search.summit,
-                    search.edge,
-                    needed,
-                )
+                needed = scale + degree * max(-windows[0].first, windows[-1].last).bit_length()
+                bulk = search.bulk.max(search.summit)
+                return Survey(windows, search.rest, bulk, search.summit, search.edge, needed)
+    if stop is None and _slope(LogTerm(term), 1 << INDEX_BITS[-1]).contains(0):
+        raise TooWideError  # only part of the balls is past the limit
     raise LimitError(f"the terms that matter lie past the limit of k = 2^{INDEX_BITS[-1]}")
+
+
+def _slope(log_term: LogTerm, x: int) -> arb:
+    return sum(chain(*log_term.slope_parts(x)), log_term.drift)
 
 
 class _Probe:
