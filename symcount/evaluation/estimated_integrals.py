@@ -81,7 +81,7 @@ def _trapezoid(g: Integrand) -> Ball:
             return widen(total, ends)
         # Trust the next halving to gain what this one gained, and no more.
         error = change * (change / earlier).min(arb(1))
-        if not error > size * tolerance:
+        if not error > size * tolerance + ends + total.rad():
             return widen(total, error + ends)
     raise PrecisionError("the quadrature does not settle; split the integral at its singularities")
 
