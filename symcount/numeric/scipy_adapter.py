@@ -119,7 +119,7 @@ class _Adapter(rv_discrete):
             return 0, math.inf
         values = [np.asarray(shape, float) for shape in self._list(shapes, named)]
         with np.errstate(all="ignore"):
-            return 0, np.vectorize(self._shapes.end, otypes=[float])(*values)[()]
+            return 0, np.asarray(np.vectorize(self._shapes.end, otypes=[float])(*values), float)[()]
 
     def _logpxf(self, x: Array, /, *shapes: float) -> Array:
         """The likelihood that `scipy.stats.fit` maximises. SciPy penalises what is not finite."""

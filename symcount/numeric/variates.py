@@ -45,7 +45,8 @@ def draw_array(
     values: Array = np.empty(math.prod(shape), dtype)
     filled = 0
     while filled < len(values):
-        accepted = draw(generator, min(len(values) - filled, _BLOCK))
+        with np.errstate(under="ignore"):
+            accepted = draw(generator, min(len(values) - filled, _BLOCK))
         values[filled : filled + len(accepted)] = accepted
         filled += len(accepted)
     return values.reshape(shape)

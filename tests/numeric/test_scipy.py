@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import sympy as sp
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import stats
+from scipy import optimize, stats
 from scipy.stats import sampling
 
 import symcount as sc
@@ -56,8 +56,9 @@ def test_a_support_that_depends_on_the_shapes():
 
 def test_scipy_fit_reaches_the_maximum():
     data, family = sc.datasets.articles(), scipy_family(sc.COMPoisson)
-    result = stats.fit(family, data, {"lam": (0.1, 3), "nu": (0, 2)}, guess=(1, 1, 0))
-    assert result.nllf() == pytest.approx(1613.477875, abs=1e-3)
+    optimizer = partial(optimize.differential_evolution, rng=0, tol=1e-8)
+    result = stats.fit(family, data, {"lam": (0.1, 3), "nu": (0, 2)}, optimizer=optimizer)
+    assert result.nllf() == pytest.approx(1613.477875, abs=1e-4)
 
 
 def test_make_distribution():
@@ -82,7 +83,10 @@ def test_a_users_family_and_its_shape_names():
             scipy_family(wrong)
 
 
-@pytest.mark.parametrize("rate", ["2.5", "1/3"])
-def test_dist_and_args_rebuild_the_distribution(rate):
-    frozen = sc.Poisson(rate).numeric()
+@pytest.mark.parametrize(
+    ("family", "parameters"),
+    [("Poisson", ["2.5"]), ("Poisson", ["1/3"]), ("KempGHPD", [[-3], [], -1])],
+)
+def test_dist_and_args_rebuild_the_distribution(family, parameters):
+    frozen = getattr(sc, family)(*parameters).numeric()
     assert frozen.dist(*frozen.args, **frozen.kwds).pmf(2) == frozen.pmf(2)
