@@ -7,7 +7,6 @@ import sys
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
-import symcount
 from symcount.typesetting import latex
 
 
@@ -77,8 +76,6 @@ class _PythonPrinter(StrPrinter):
 
     def _print_Function(self, call: sp.Function) -> str:
         function, name = call.func, call.func.__name__
-        if function is getattr(sp, name, None):
-            name = f"sympy.{name}" if name in self._names.values() else name
-        elif function is not getattr(symcount, name, None):
-            name = f"{function.__module__}.{name}"
+        if name in self._names.values():
+            name = f"{function.__module__.partition('.')[0]}.{name}"
         return f"{name}({self.stringify(call.args, ', ')})"
