@@ -97,6 +97,13 @@ def test_order_one_is_kummer(beta, gamma, z):
     assert_matches(enclose(1, beta, gamma, z), expected)
 
 
+def test_many_leading_terms_vanish():
+    with working_precision(200):
+        assert_matches(
+            enclose(2, -11299, 1, 564001), arb(564001) ** 5650 * arb(564001).sqrt().cosh()
+        )
+
+
 def test_degenerate_parameters():
     assert enclose(0, 3, 2, -9 + 0j).overlaps(acb(fmpq(1, 200)))
     assert enclose(0, 1, -2, 7) == 36

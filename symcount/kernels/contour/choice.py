@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from flint import ctx, fmpq
@@ -58,33 +58,46 @@ def series_or_integral(
 def series_is_cheap(
     log_numerator: Callable[[int], float], step: Real, shift: Real, positive: bool, stop: float
 ) -> bool:
-    """Whether Σ numerator(k) / Γ(step·k + shift), for k ≤ stop, costs less than an integral.
-
-    Unless the terms are positive, the sum is taken to lie as far below the first terms as the
-    largest term lies above them.
-    """
+    """Whether Σ numerator(k) / Γ(step·k + shift), for k ≤ stop, costs less than an integral."""
     bits, start, a, b = max(ctx.prec, 128), leading_zeros(step, shift), rough(step), rough(shift)
-    budget = _NODES_PER_BIT * bits * node_seconds(bits)
+    # The integral builds each vanishing term by cancellation.
+    integral_bits = bits + (min(int(a * start), 10**6) if start > 1 else 0)
+    budget = _NODES_PER_BIT * integral_bits * node_seconds(integral_bits)
     # A rational step needs one gamma function for each residue class, and then only products.
     classes = int(step.q) if isinstance(step, fmpq) and abs(step.p) <= bits // 16 else math.inf
 
     def log_term(k: int) -> float:
-        return log_numerator(start + k) - log_gamma_size(a * (start + k) + b)
+        return log_numerator(k) - log_gamma_size(a * k + b)
 
-    first = peak = max(log_term(0), log_term(1))
-    k = 2
+    def is_cheap_from(first: int) -> bool:
+        for count, loss in _lengths(log_term, first, stop, bits, positive):
+            needed = bits + loss
+            seconds = count * (6e-6 + 10 * product_seconds(needed))
+            if seconds + min(count, classes) * gamma_seconds(needed) > budget:
+                return False
+        return True
+
+    # Past the last pole of Γ the terms may rise again.
+    last_pole = -b / a if a > 0 else 0
+    rises = start < last_pole < min(stop, 1e12)
+    return is_cheap_from(start) and (not rises or is_cheap_from(math.ceil(last_pole)))
+
+
+def _lengths(
+    log_term: Callable[[int], float], start: int, stop: float, bits: int, positive: bool
+) -> Iterator[tuple[int, int]]:
+    """Ever larger counts of terms, with the bits that they cancel, until the count is enough.
+
+    Unless the terms are positive, the sum is taken to lie as far below the first terms as the
+    largest term lies above them.
+    """
+    first = peak = max(log_term(start), log_term(start + 1))
+    count = 2
     while True:
-        size = log_term(k)
+        size = log_term(start + count)
         peak = max(peak, size)
         loss = 0 if positive else min(2 * (peak - first), 1e9)
-        needed = bits + int(loss / math.log(2))
-        if (
-            k * (6e-6 + 10 * product_seconds(needed)) + min(k, classes) * gamma_seconds(needed)
-            > budget
-        ):
-            return False
-        # Past the poles of Γ the terms may rise again.
-        may_rise = a > 0 > a * (start + k) + b and log_numerator(2 * k) > log_numerator(k)
-        if start + k >= stop or (size < peak - loss - bits * math.log(2) and not may_rise):
-            return True
-        k += k // 2
+        yield count, int(loss / math.log(2))
+        if start + count >= stop or size < peak - loss - bits * math.log(2):
+            return
+        count += count // 2

@@ -35,7 +35,8 @@ def node_seconds(bits: int) -> float:
 
 def plan(integrand: Integrand, path: list[Edge], floor: arb, depth: float) -> list[Piece]:
     """Pieces that make up `path`, each with an error near e^floor at most."""
-    pieces, edges = [], path[::-1]
+    pieces: list[Piece] = []
+    edges = path[::-1]
     for _ in range(len(edges) + 2 * MAX_CUTS):
         if not edges:
             return pieces
