@@ -21,7 +21,7 @@ from symcount.kernels.balls import Real, ball, indeterminate
 
 Span: TypeAlias = tuple[fmpq, fmpq]
 
-_ORDER = 6
+_ORDER = 8
 _SERIES: dict[type, Callable[[arb_series], arb_series]] = {
     sympy.exp: arb_series.exp,
     sympy.log: arb_series.log,
@@ -44,7 +44,8 @@ _ANALYTIC = (
 
 def span_ball(span: Span) -> arb:
     """A ball that holds the whole span."""
-    return arb(span[0]).union(arb(span[1]))
+    hull = arb(span[0]).union(arb(span[1]))
+    return hull.nonnegative_part() if span[0] == 0 else hull
 
 
 def simplest_between(low: fmpq, high: fmpq) -> fmpq:
@@ -144,6 +145,8 @@ class Range:
         return point, order, 1 if wide[order] > 0 else -1
 
     def _zero_order(self, point: fmpq) -> int:
+        if not self.value([point]).contains(0):
+            return 0
         exact = sympy.Rational(int(point.p), int(point.q))
         for order, coefficient in enumerate(self._jet([point])[:-1]):
             if not (coefficient.is_finite() and coefficient.contains(0)):

@@ -4,20 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+import mpmath
 import sympy
 from flint import arb, fmpq
 
 from symcount.deadline import within
 from symcount.errors import DomainError, PrecisionError
 from symcount.evaluation.conversion import Enclosure, to_fmpq, to_mpf
+from symcount.evaluation.evaluators import goal_for
 from symcount.evaluation.ranges import Range, Span, simplest_between, span_ball
-from symcount.inputs import as_count, as_expr
+from symcount.inputs import as_expr
 from symcount.kernels.balls import working_precision
 
-_START_BITS = 128
+_START_BITS = 64
 _MOST_EXTRA_BITS = 4096
 # Off-centre, so that a cut seldom lands on a root.
-_CUTS = (fmpq(127, 256), fmpq(141, 256), fmpq(107, 256))
+_CUT = fmpq(107, 256)
+_FINEST = 2**200
 
 
 def roots(
@@ -35,14 +38,48 @@ def roots(
     """
     function = _function_of(expr, symbol)
     low, high = _ends(interval)
-    digits = as_count(digits, "digits")
-    if digits < 1:
-        raise DomainError(f"digits = {digits}, but it must be at least 1")
-    search = _Search(Range(function, [symbol]), symbol, digits)
-    found = within(seconds, lambda: search.between(low, high), None)
-    if found is None:
-        raise search.undecided(f"the {seconds} seconds allowed ran out")
+    bits = goal_for(digits).bits + 4
+    searches: list[_Search] = []
+
+    def roots_of(part: sympy.Expr) -> list[Enclosure]:
+        searches.append(_Search(Range(part, [symbol]), symbol, bits))
+        return searches[-1].between(low, high)
+
+    def work() -> list[Enclosure]:
+        # A quotient encloses far worse than its numerator and denominator do apart.
+        divisors: list[sympy.Expr] = []
+        numerator, _ = _fraction(function, divisors)
+        for divisor in dict.fromkeys(divisors):
+            if divisor.free_symbols and (poles := roots_of(divisor)):
+                where = f"{symbol} = {mpmath.nstr(poles[0].midpoint, 15)}"
+                raise PrecisionError(f"could not decide the roots near {where}: it divides by 0")
+        return roots_of(numerator)
+
+    if (found := within(seconds, work, None)) is None:
+        reason = f"the {seconds} seconds allowed ran out"
+        raise searches[-1].undecided(reason) if searches else PrecisionError(reason)
     return found
+
+
+def _fraction(expr: sympy.Expr, divisors: list[sympy.Expr]) -> tuple[sympy.Expr, sympy.Expr]:
+    """(n, d) with expr = n/d wherever none of `divisors`, to which this adds, is zero."""
+    if expr.is_Pow and expr.exp.is_Integer and expr.free_symbols:
+        top, bottom = _fraction(expr.base, divisors)
+        if expr.exp < 0:
+            divisors += [factor.as_base_exp()[0] if factor.is_Pow and factor.exp.is_Integer else factor for factor in sympy.Mul.make_args(top)]
+            top, bottom = bottom, top
+        return top ** abs(expr.exp), bottom ** abs(expr.exp)
+    if expr.is_Pow and expr.exp.is_Rational and expr.exp < 0 and expr.free_symbols:
+        divisors.append(expr.base ** -expr.exp)
+        return sympy.S.One, divisors[-1]
+    if not (expr.is_Add or expr.is_Mul):
+        return expr, sympy.S.One
+    tops, bottoms = zip(*(_fraction(part, divisors) for part in expr.args), strict=True)
+    if expr.is_Mul:
+        return sympy.Mul(*tops), sympy.Mul(*bottoms)
+    powers = [bottom.as_powers_dict() for bottom in bottoms]
+    common = sympy.Mul(*(base ** max(p[base] for p in powers) for base in set().union(*powers)))
+    return sympy.Add(*(t * (common / b) for t, b in zip(tops, bottoms, strict=True))), common
 
 
 def _function_of(expr: object, symbol: sympy.Symbol) -> sympy.Expr:
@@ -66,13 +103,14 @@ def _ends(interval: Sequence[object]) -> tuple[sympy.Expr, sympy.Expr]:
 
 
 class _Search:
-    """Cuts the interval until on each piece f has no zero, or f′ has none."""
+    """Covers the interval with pieces on each of which f has no zero, or f′ has none."""
 
-    def __init__(self, function: Range, symbol: sympy.Symbol, digits: int) -> None:
+    def __init__(self, function: Range, symbol: sympy.Symbol, bits: int) -> None:
         self._function, self._symbol = function, symbol
-        self._goal_bits = digits * 10 // 3 + 8
+        self._goal_bits = bits
         self._signs: dict[fmpq, int | None] = {}
-        self._pending: list[Span] = []
+        self._pending: Span | None = None
+        self._bits, self._growth = _START_BITS, fmpq(2)
 
     def between(self, low: sympy.Expr, high: sympy.Expr) -> list[Enclosure]:
         """The roots from `low` to `high`. An irrational end is first moved just outwards."""
@@ -82,24 +120,22 @@ class _Search:
             for end, bracket in ends:
                 if not end.is_Rational and span[0] <= bracket[1] and bracket[0] <= span[1]:
                     if not self._function.vanishes_at(end):
-                        self._pending = [span]
+                        self._pending = span
                         raise self.undecided("a root is too near the end of the interval")
                     span = bracket
-            with working_precision(self._goal_bits + 16 + max(map(_size, span))):
-                found.append(Enclosure.of(span_ball(span)))
+            with working_precision(self._goal_bits + 2 * max(map(_size, span))):
+                found.append(Enclosure(to_mpf(arb(span[0]).lower()), to_mpf(arb(span[1]).upper())))
         return found
 
     def undecided(self, reason: str) -> PrecisionError:
-        """The error that names the pieces still open."""
-        where = "the interval"
+        """The error that names the part still open."""
+        where = "in the interval"
         if self._pending:
-            with working_precision(64):
-                low, high = (
-                    sympy.Float(to_mpf(arb(end).mid()), 15)
-                    for end in (self._pending[-1][0], self._pending[0][1])
-                )
-            where = f"{float(low):.15g} <= {self._symbol} <= {float(high):.15g}"
-        return PrecisionError(f"could not decide the roots in {where}: {reason}")
+            with working_precision(_START_BITS):
+                low, high = (mpmath.nstr(to_mpf(arb(end)), 15) for end in self._pending)
+            near = f"near {self._symbol} = {low}"
+            where = near if low == high else f"in {low} <= {self._symbol} <= {high}"
+        return PrecisionError(f"could not decide the roots {where}: {reason}")
 
     def _bracket(self, end: sympy.Expr) -> Span:
         if end.is_Rational:
@@ -109,22 +145,29 @@ class _Search:
             return value.lower().fmpq(), value.upper().fmpq()
 
     def _root_spans(self, whole: Span) -> Iterator[Span]:
-        low, high = whole
-        # A root at 0 has no relative accuracy unless it is met exactly.
-        self._pending = [(fmpq(0), high), (low, fmpq(0))] if low < 0 < high else [whole]
-        while self._pending:
-            span = self._pending[-1]
-            settled = self._settle(span)
-            pieces = self._halves(span, whole) if settled is None else []
-            self._pending[-1:] = reversed(pieces)
-            yield from settled or ()
+        """Walk to the right, in steps that grow after a success and shrink after a failure."""
+        low, end = whole
+        step = end - low
+        while low < end:
+            # A root at 0 has no relative accuracy unless it is met exactly.
+            stop = fmpq(0) if low < 0 < end else end
+            high = stop if low + step >= stop else simplest_between(low + step * 7 / 8, low + step)
+            self._pending = (low, end)
+            if (settled := self._settle((low, high))) is not None:
+                yield from settled
+                low, step = high, (high - low) * self._growth
+                self._growth = min(self._growth**2, fmpq(4))
+            else:
+                self._check_progress((low, high), whole)
+                step, self._growth = (high - low) * fmpq(3, 7), fmpq(9, 8)
 
     def _settle(self, span: Span) -> list[Span] | None:
-        """The roots in `span`, or None if it must be cut."""
-        with working_precision(self._bits_for(span)):
-            value, slope = self._function.taylor_form(span)
-            if not value.is_finite():
-                value = self._function.value([span_ball(span)])
+        """The roots in `span`, or None if it must be shortened."""
+        low, high = span
+        with working_precision(self._bits + 2 * max(0, _log2(max(-low, high) / (high - low)))):
+            value = self._function.value([span_ball(span)])
+            if not (value > 0 or value < 0):
+                value, slope = self._function.taylor_form(span)
             if value > 0 or value < 0:
                 return []
             if zero := self._function.lone_zero(span):
@@ -138,35 +181,24 @@ class _Search:
             return [(span[signs.index(0)],) * 2]
         return [] if signs[0] == signs[1] else [self._refine(span)]
 
-    def _bits_for(self, span: Span) -> int:
-        """Enough that rounding stays well below the width, and any cancellation at the middle."""
+    def _check_progress(self, span: Span, whole: Span) -> None:
+        """After a failure, raise the precision if cancellation is the cause; or give up."""
         low, high = span
-        bits = _START_BITS + 2 * max(0, _log2(max(-low, high) / (high - low)))
-        while bits < _MOST_EXTRA_BITS:
-            with working_precision(bits):
-                value = self._function.value([low + (high - low) * _CUTS[0]])
-            if not value.is_finite() or value.rel_accuracy_bits() > 30:
-                break
-            bits *= 2
-        return bits
-
-    def _halves(self, span: Span, whole: Span) -> list[Span]:
-        low, high = span
-        scale = max(-low, high)
-        at_zero = low == 0 or high == 0
-        if (high - low) * 2**200 < (min(1, whole[1] - whole[0]) if at_zero else scale):
-            self._pending = [span]
+        scale = min(1, whole[1] - whole[0]) if 0 in span else max(-low, high)
+        if (high - low) * _FINEST < scale:
+            self._pending = span
             raise self.undecided("it may have a multiple root or a pole there, or not be real")
-        if 0 < 16 * low < high:
-            cut = low * 2 ** (_log2(high / low) // 2)
-        else:
-            cut = low + (high - low) * _CUTS[0]
-        if self._sign(cut) is None:
-            if all(self._sign(end) is None for end in span):
-                self._pending = [span]
-                raise self.undecided("it is not real there, or cannot be told from 0")
-            cut = low + (high - low) * _CUTS[1]
-        return [(low, cut), (cut, high)]
+        if self._growth != fmpq(9, 8):
+            return
+        while True:
+            with working_precision(self._bits + _size(high)):
+                value = self._function.value([low + (high - low) * _CUT])
+            if value.is_zero() or value.rel_accuracy_bits() > 20 or not value.is_finite():
+                return
+            if self._bits > _MOST_EXTRA_BITS:
+                self._pending = span
+                raise self.undecided("it cannot be told from 0 there")
+            self._bits *= 2
 
     def _sign(self, point: fmpq) -> int | None:
         if point not in self._signs:
@@ -200,7 +232,7 @@ class _Search:
             gain = min(gain, self._goal_bits - max(known, 0) + 2)
             width, margin = high - low, (high - low) / 2 ** (gain + 1)
             guess = self._secant(low, high, gain, _START_BITS + max(known, 0) + 2 * gain)
-            for probe in (guess - margin, guess + margin, low + width * _CUTS[2]):
+            for probe in (guess - margin, guess + margin, low + width * _CUT):
                 if low < probe < high and high - low > 3 * margin:
                     probe = simplest_between(probe - margin / 8, probe + margin / 8)
                     sign = self._sign(probe) if low < probe < high else None
@@ -211,7 +243,9 @@ class _Search:
             if high - low == width and gain == 1:
                 raise self.undecided("its sign near a root could not be certified")
             gain = 2 * gain if high - low <= 3 * margin else max(1, gain // 2)
-        return low, high
+        plainest = simplest_between(low, high)
+        is_exact = _size(plainest) < self._goal_bits // 4 and self._sign(plainest) == 0
+        return (plainest, plainest) if is_exact else (low, high)
 
     def _secant(self, low: fmpq, high: fmpq, accuracy: int, bits: int) -> fmpq:
         at_low, at_high = (self._value(end, bits, accuracy + 4) for end in (low, high))

@@ -11,8 +11,8 @@ import sympy as sp
 from symcount.errors import DomainError, LimitError
 from symcount.families.dispersion_conditions import sufficient_conditions
 from symcount.families.dispersion_criteria import SIGNS, Criteria
-from symcount.proof.assumptions import Assumptions, Case, listed
-from symcount.proof.claims import exact_sign
+from symcount.proof.assumptions import Assumptions, Case, as_condition, listed
+from symcount.proof.claims import Claim, exact_sign
 from symcount.proof.prover import Budget, as_steps, find_witness, no_witness
 from symcount.proof.refutation import Evidence, Hunt
 from symcount.proof.verdict import Point, Step, Verdict, point_formula
@@ -59,7 +59,9 @@ def decide_dispersion(
     if symbols and (extra or verdict.kind not in SIGNS):
         conditions = _conditions(distribution, budget)
     if verdict.kind in SIGNS:
-        conditions.setdefault(verdict.kind, sp.And(*assumptions.conditions[1:]))
+        known = conditions.get(verdict.kind, sp.false)
+        if assumptions.restricted(cases, as_condition(~known, "condition")):
+            conditions[verdict.kind] = sp.Or(known, sp.And(*assumptions.conditions[1:]))
         return replace(verdict, conditions=conditions)
     return study.with_conditions(verdict, conditions)
 
@@ -73,7 +75,7 @@ def _conditions(distribution: CountDistribution, budget: Budget) -> dict[str, sp
             found[kind] = sp.Or(found.get(kind, sp.false), condition)
 
     budget.spend(0.5, collect, None)
-    return found
+    return {kind: found[kind] for kind in SIGNS if kind in found}
 
 
 class _Study:
@@ -91,7 +93,7 @@ class _Study:
         kinds, evidence = [kind] if kind else list(SIGNS), Evidence()
         for hunt, effort in ((Hunt.briefly, _BRIEF_EFFORT), (Hunt.thoroughly, _FULL_EFFORT)):
             if kind is not None:
-                self._budget.spend(0.4, lambda: self._hunt(hunt, kind, evidence), None)  # noqa: B023
+                self._budget.spend(0.4, lambda: self._hunt(hunt, self._criteria.claim(kind), evidence), None)  # noqa: B023
             if len(self._witnesses) > 1:
                 return self._depends()
             for candidate in kinds:
@@ -112,6 +114,8 @@ class _Study:
                 point = find_witness(assumptions, assumptions.restricted(self._cases, condition))
                 if point is not None:
                     self._record(point)
+            for kind in {"over", "under"} - self._witnesses.keys() if self._witnesses else ():
+                self._hunt(Hunt.briefly, Claim(-SIGNS[kind] * self._criteria.excess, sp.S.Zero, ">="), Evidence())
 
         self._budget.spend(1, visit, None)
         verdict = self._depends() if len(self._witnesses) > 1 else verdict
@@ -133,14 +137,14 @@ class _Study:
         )
         return DispersionVerdict("proved", steps, kind="depends", witnesses=witnesses)
 
-    def _hunt(self, search: Callable[[Hunt], None], kind: str, evidence: Evidence) -> None:
+    def _hunt(self, search: Callable[[Hunt], None], claim: Claim, evidence: Evidence) -> None:
+        known, patience = len(self._witnesses), self._budget.seconds / 20
         for case in self._cases:
-            claim, patience = self._criteria.claim(kind), self._budget.seconds / 20
             search(Hunt(claim, case, self._criteria.assumptions, evidence, patience))
             if evidence.counterexample is not None:
                 self._record(evidence.counterexample)
                 evidence.counterexample = None
-            if len(self._witnesses) > 1:
+            if len(self._witnesses) > known:
                 return
 
     def _record(self, point: Point) -> str | None:

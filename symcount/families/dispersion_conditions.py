@@ -15,12 +15,11 @@ from typing import NamedTuple
 import sympy as sp
 from flint import fmpq
 
-from symcount.errors import SymcountError
 from symcount.evaluation.conversion import to_fmpq
 from symcount.families.dispersion_criteria import SIGNS, Criteria
 from symcount.proof import points
 from symcount.proof.assumptions import Case
-from symcount.proof.normal import branch_points, without_branches
+from symcount.proof.normal import branch_points
 from symcount.proof.probes import Sample, excludes_zero, ordered, sign_of, value_at
 from symcount.proof.rational import expanded, factored
 from symcount.proof.region import Constraint
@@ -28,7 +27,7 @@ from symcount.proof.series import has_series
 
 _GRID = (fmpq(0), fmpq(1, 5), fmpq(1, 2), fmpq(1), fmpq(2), fmpq(5))
 _PLACES = (0, 1, 3, 20, 10**4)
-_RELATIONS = {">": {1}, "<": {-1}, "==": {0}, ">=": {0, 1}, "<=": {-1, 0}}
+_RELATIONS = {">": {1}, "<": {-1}, "==": {0}, ">=": {0, 1}, "<=": {-1, 0}, "!=": {-1, 1}}
 _MOST_POINTS, _MOST_PIVOTS, _MOST_CLAUSES, _MOST_TRIES, _EFFORT = 700, 14, 3, 4, 40
 
 
@@ -56,7 +55,7 @@ def sufficient_conditions(criteria: Criteria, cases: list[Case]) -> Iterator[tup
         parts = reduce(criteria.assumptions.restricted, guess.relations, cases)
         return bool(parts) and criteria.prove(kind, parts, _EFFORT) is not None
 
-    searches = {kind: _cover(kind, members[kind], guesses, is_proved) for kind in SIGNS}
+    searches = {kind: _cover(kind, members[kind], guesses, is_proved) for kind in reversed(SIGNS)}
     # Each kind gets its turn before any gets a second, in case the time runs out.
     for _ in range(_MOST_TRIES):
         for kind, search in searches.items():
@@ -81,11 +80,8 @@ def _cover(
 
 def _indicators(criteria: Criteria, case: Case) -> list[sp.Expr]:
     """Quantities that are quick to evaluate, and whose common sign would suggest the kind."""
-    excess = without_branches(case.apply(criteria.assumptions.inward(criteria.excess)), case.region)
-    try:
-        weight = criteria.weight(case) if has_series(excess) else None
-    except SymcountError:
-        return []
+    excess = criteria.excess_on(case)
+    weight = criteria.weight(case) if has_series(excess) else None
     if weight is None or weight.end != sp.oo:
         return [excess]
     # Without its factors r^k, the curvature no longer mentions λ.

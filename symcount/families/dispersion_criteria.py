@@ -12,9 +12,9 @@ from symcount.errors import SymcountError
 from symcount.families.weighted import WeightedFamily
 from symcount.proof.assumptions import Assumptions, Case
 from symcount.proof.claims import Claim
-from symcount.proof.deduction import by_parts, deduce_whole, heading
+from symcount.proof.deduction import deduce_whole, heading, is_evidently_defined, regular_parts
 from symcount.proof.goal import Goal, Note, Proof, first, together
-from symcount.proof.normal import branch_points, without_branches
+from symcount.proof.normal import without_branches
 from symcount.proof.rules import new_search
 from symcount.proof.series import has_series
 from symcount.proof.turan import TURAN, Weight, turan_sign
@@ -34,55 +34,70 @@ class Criteria:
         self.distribution, self.assumptions = distribution, assumptions
         self.excess = distribution.variance() - distribution.mean()
         self._index = sp.Dummy("k", real=True)
+        self._weights: dict[Case, Weight | None] = {}
 
     def claim(self, kind: str) -> Claim:
         """What `kind` says of a₂ − a₁², in the user's symbols."""
-        sign = SIGNS[kind]
-        return Claim((sign or 1) * self.excess, sp.S.Zero, ">" if sign else "==")
+        return _claim(self.excess, SIGNS[kind])
 
     def prove(self, kind: str, cases: list[Case], effort: int) -> Proof | None:
         """A proof that the distribution is of that kind throughout every case."""
-        end = self.assumptions.inward(self.distribution.support_end)
+        excess = self.assumptions.inward(self.excess)
+        parts = [part for case in cases for part in regular_parts(case, self._is_regular, excess)]
+        return together(
+            together([heading(part) if len(parts) > 1 else (), first(self._attempts(kind, part, effort))])
+            for part in parts
+        )
 
-        def on(case: Case) -> Proof | None:
-            attempts = (lambda part: first(self._attempts(kind, part, effort)))
-            proof = by_parts(case, attempts, list(branch_points(end)))
-            return together([heading(case) if len(cases) > 1 else (), proof])
-
-        return together(map(on, cases))
+    def excess_on(self, case: Case) -> sp.Expr:
+        """a₂ − a₁², which is also the variance less the mean."""
+        return without_branches(case.apply(self.assumptions.inward(self.excess)), case.region)
 
     def weight(self, case: Case) -> Weight | None:
         """w(k) on one case, such that P(X = k) is proportional to w(k)/k!; None if not explicit."""
-        values = {self.assumptions.outward(s): self.assumptions.outward(v) for s, v in case.values}
-        law, k = self.distribution.subs(values) if values else self.distribution, new_index()
+        if case not in self._weights:
+            try:
+                self._weights[case] = self._find_weight(case)
+            except SymcountError:
+                self._weights[case] = None
+        return self._weights[case]
+
+    def _find_weight(self, case: Case) -> Weight | None:
+        law, k = self.distribution, new_index()
+        if case.values:
+            law = law.subs({self.assumptions.outward(s): self.assumptions.outward(v) for s, v in case.values})
         if (term := law._term(k)) is None:
             return None
-        start = next((j for j in range(_MOST_LEADING_ZEROS) if law._term(sp.S(j)) != 0), 0)
-        expr = substitute(term * sp.factorial(k), self.assumptions.stand_ins | {k: self._index})
-        end = without_branches(self.assumptions.inward(law.support_end), case.region)
-        return Weight(expr, self._index, start, end)
+
+        def here(expr: sp.Expr) -> sp.Expr:
+            inward = substitute(expr, self.assumptions.stand_ins | {k: self._index})
+            return without_branches(inward, case.region)
+
+        start = next((j for j in range(_MOST_LEADING_ZEROS) if here(law._term(sp.S(j))) != 0), 0)
+        return Weight(here(term * sp.factorial(k)), self._index, start, here(law.support_end))
+
+    def _is_regular(self, case: Case) -> bool:
+        excess = self.excess_on(case)
+        if not has_series(excess) or (weight := self.weight(case)) is None:
+            return is_evidently_defined(excess, case.region)
+        return not excess.has(sp.Piecewise) and is_evidently_defined(sp.log(weight.at(weight.start), evaluate=False), case.region)
 
     def _attempts(self, kind: str, case: Case, effort: int) -> Iterator[Proof | None]:
-        claim = self.claim(kind).at(self.assumptions.stand_ins).at(dict(case.values))
-        excess = without_branches(claim.gap, case.region)
+        sign, excess = SIGNS[kind], self.excess_on(case)
         if not has_series(excess):
-            yield self._by_moments(Claim(excess, sp.S.Zero, claim.relation), case, effort)
-        try:
-            weight = self.weight(case)
-        except SymcountError:
-            return
-        if weight is not None:
-            yield self._by_weight(weight, SIGNS[kind], case, effort)
+            yield self._by_moments(excess, sign, case, effort)
+        if (weight := self.weight(case)) is not None:
+            yield self._by_weight(weight, sign, case, effort)
         if has_series(excess):
-            if weight is not None and SIGNS[kind]:
-                yield self._by_coefficients(SIGNS[kind], case, effort)
+            if weight is not None and sign:
+                yield self._by_coefficients(sign, case, effort)
             closed = excess.rewrite("closed")
             if weight is None or not has_series(closed):
-                yield self._by_moments(Claim(closed, sp.S.Zero, claim.relation), case, effort)
+                yield self._by_moments(closed, sign, case, effort)
 
-    def _by_moments(self, claim: Claim, case: Case, effort: int) -> Proof | None:
+    def _by_moments(self, excess: sp.Expr, sign: int, case: Case, effort: int) -> Proof | None:
         opening = Note("Compare the factorial moments a2 and a1 squared, which differ by the variance less the mean")
-        return together([(opening,), deduce_whole(claim, case, effort)])
+        return together([(opening,), deduce_whole(_claim(excess, sign), case, effort)])
 
     def _by_weight(self, weight: Weight, sign: int, case: Case, effort: int) -> Proof | None:
         def attempt(goal: Goal) -> Proof | None:
@@ -109,3 +124,7 @@ class Criteria:
 
         closing = Note("By the coefficient condition, that is the sign of the variance less the mean")
         return together([new_search(effort // 4).deepen(attempt, case.region), (closing,)])
+
+
+def _claim(excess: sp.Expr, sign: int) -> Claim:
+    return Claim((sign or 1) * excess, sp.S.Zero, ">" if sign else "==")

@@ -40,7 +40,7 @@ def by_factors(goal: Goal) -> Iterator[Proof | None]:
     for signs in product(*options):
         if constant * sympy.prod(s ** abs(p) for s, (_, p, _) in zip(signs, needed, strict=True)) > 0:
             premises = together(
-                goal.show(sign * factor, strict, cost=0)
+                goal.show(sign * factor, strict)
                 for sign, (factor, _, strict) in zip(signs, needed, strict=True)
             )
             yield goal.because("By the signs of its factors", premises)
@@ -148,6 +148,17 @@ def _compare_logs(goal: Goal, larger: sympy.Expr, smaller: sympy.Expr) -> Proof 
     # Showing that the logarithms are defined shows that both sides are positive.
     difference = sympy.log(larger, evaluate=False) - sympy.log(smaller, evaluate=False)
     return goal.because("By taking logarithms", goal.show(difference, goal.strict))
+
+
+def by_exponentials(goal: Goal) -> Iterator[Proof | None]:
+    """A sum of whole multiples of logarithms, by comparing two products."""
+    multiples = expanded(goal.expr).primitive()[1].as_coefficients_dict()
+    if all(isinstance(term, sympy.log) and abs(c) <= 8 for term, c in multiples.items()):
+        larger, smaller = (
+            sympy.prod(term.args[0] ** abs(c) for term, c in multiples.items() if side * c > 0)
+            for side in (1, -1)
+        )
+        yield goal.because("By taking exponentials", goal.show(sympy.S(larger - smaller), goal.strict))
 
 
 def by_powers(goal: Goal) -> Iterator[Proof | None]:

@@ -40,13 +40,10 @@ class Case:
         earlier = [(symbol, substitute(value, solved)) for symbol, value in self.values]
         return Case(region, (*earlier, *solved.items()))
 
-    def boundary_split(self) -> list[Case]:
-        """The inside and the edge, for the first constraint that includes its edge."""
-        for expr, strict in self.region.constraints:
-            if not strict and not self.region.is_integer(expr) and self.region.signs(expr) != {0}:
-                parts = (self.where(expr, True), self.where_zero(expr))
-                return [part for part in parts if not part.region.is_empty()]
-        return []
+    def edges(self) -> list[sympy.Expr]:
+        """The constraints that allow equality, those on integers aside."""
+        closed = (expr for expr, strict in self.region.constraints if not strict)
+        return [expr for expr in closed if not self.region.is_integer(expr)]
 
     def conditions(self) -> list[sympy.Basic]:
         equations = [sympy.Eq(symbol, value, evaluate=False) for symbol, value in self.values]

@@ -23,10 +23,23 @@ def by_bounds(goal: Goal) -> Iterator[Proof | None]:
     """Replace a function call by a lemma's bound on it."""
     for lemma in lemmas.BOUNDS:
         for atom, argument in _calls(goal, lemma.function).items():
-            touches = lemma.touches(argument)
-            apart = goal.show_nonzero(touches, cost=2) if goal.strict else None
-            limit = Limit(lemma.side, lemma.bound(argument), apart is not None)
-            yield goal.citing(lemma.name, apart or (), beyond_limit(goal, atom, limit))
+            yield _bound(goal, lemma, atom, argument)
+
+
+def by_sharpest_bounds(goal: Goal) -> Iterator[Proof | None]:
+    """In one symbol, replace each trigamma in turn, which leaves a rational function."""
+    calls = _calls(goal, lemmas.trigamma)
+    if calls and len(goal.expr.free_symbols) == 1:
+        sharpest = {b.side: b for b in lemmas.BOUNDS if b.function is lemmas.trigamma}
+        yield from (_bound(goal, lemma, *next(iter(calls.items()))) for lemma in sharpest.values())
+
+
+def _bound(goal: Goal, lemma: lemmas.Bound, atom: sympy.Expr, u: sympy.Expr) -> Proof | None:
+    if not goal.plausible(lemma.side * ratio(goal.expr).coefficients(atom)[-1], False):
+        return None
+    apart = goal.show_nonzero(lemma.touches(u)) if goal.strict else None
+    rest = beyond_limit(goal, atom, Limit(lemma.side, lemma.bound(u), apart is not None))
+    return goal.citing(lemma.name, apart or (), rest)
 
 
 def by_comparison(goal: Goal) -> Iterator[Proof | None]:
@@ -49,12 +62,14 @@ def _comparable(goal: Goal, u: sympy.Expr, others: list[sympy.Expr]) -> Iterator
 def _compare(
     goal: Goal, lemma: lemmas.Comparison, atom: sympy.Expr, u: sympy.Expr, v: sympy.Expr
 ) -> Proof | None:
+    leading = ratio(goal.expr).coefficients(atom)[-1]
     inside = goal.defined(v) if atom.func in lemmas.ENTIRE else goal.show(v, True)
     for order in (1, -1):
-        gap = expanded(order * (u - v))
+        gap, side = expanded(order * (u - v)), lemma.side if lemma.tangent else order * lemma.side
+        if not goal.plausible(side * leading, False):
+            continue
         for strict in (True, False) if goal.strict else (False,):
             if inside is not None and (ordering := goal.show(gap, strict)) is not None:
-                side = lemma.side if lemma.tangent else order * lemma.side
                 rest = beyond_limit(goal, atom, Limit(side, lemma.bound(u, v), strict))
                 return goal.citing(lemma.name, inside, ordering, rest)
     return None

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import product
+from functools import partial
+from itertools import filterfalse, product
 
 import sympy
 
@@ -17,25 +18,34 @@ from symcount.proof.region import Constraint, Limit, Region
 _FLATTENED_BY_DIFF = (sympy.log, sympy.loggamma, sympy.polygamma, sympy.atan, sympy.erf, sympy.erfc)
 
 
+def by_lone_symbol(goal: Goal) -> Iterator[Proof | None]:
+    """`by_derivative` for a symbol in just one atom, where it nearly always makes progress."""
+    for symbol in filter(partial(_is_lone, goal), _moving_symbols(goal)):
+        yield from _by_slope(goal, symbol, goal.expr)
+
+
 def by_derivative(goal: Goal) -> Iterator[Proof | None]:
     """f ≥ 0 at a bound on x, and f grows as x moves away from that bound."""
-    for symbol, form in _smooth_forms(goal):
-        slope = form.diff(symbol)
-        for limit in goal.region.limits(symbol):
-            path, inside = (_towards(goal.region, symbol, limit, strict) for strict in (False, True))
-            start = substitute(form, {symbol: limit.value})
-            rise = limit.side * slope
-            if not (goal.plausible(rise, False, inside) and goal.plausible(start, False)):
-                continue
-            if (continuous := goal.defined(form, path)) is None:
-                continue
-            ways = [(goal.strict, False)] + [(False, True)] * (goal.strict and limit.strict)
-            for strict_start, strict_rise in ways:
-                if goal.plausible(start, strict_start):
-                    needs = [(start, strict_start, goal.region), (rise, strict_rise, inside)]
-                    premises = together(goal.show(*need) for need in needs)
-                    reason = "It grows away from the bound, where it holds"
-                    yield _from_bounds(goal, reason, symbol, [limit], continuous, premises)
+    for symbol in filterfalse(partial(_is_lone, goal), _moving_symbols(goal)):
+        for scale in _scales(goal, symbol):
+            yield from _by_slope(goal, symbol, goal.expr / scale)
+
+
+def _by_slope(goal: Goal, symbol: sympy.Symbol, form: sympy.Expr) -> Iterator[Proof | None]:
+    for limit in goal.region.limits(symbol):
+        path, inside = (_towards(goal.region, symbol, limit, strict) for strict in (False, True))
+        start, rise = substitute(form, {symbol: limit.value}), limit.side * form.diff(symbol)
+        if not (goal.plausible(start, False) and goal.plausible(rise, False, inside)):
+            continue
+        if (continuous := goal.defined(form, path)) is None:
+            continue
+        ways = [(goal.strict, False)] + [(False, True)] * (goal.strict and limit.strict)
+        for strict_start, strict_rise in reversed(ways):
+            needs = [(rise, strict_rise, inside), (start, strict_start, goal.region)]
+            if all(goal.plausible(*need) for need in needs):
+                premises = together(goal.show(*need) for need in needs)
+                reason = "It holds at the bound, and the gap grows from there"
+                yield _from_bounds(goal, reason, symbol, [limit], continuous, premises)
 
 
 def by_concavity(goal: Goal) -> Iterator[Proof | None]:
@@ -65,7 +75,7 @@ def by_concavity(goal: Goal) -> Iterator[Proof | None]:
                 ]
                 premises = together(goal.show(*n) for n in [*needs, (bend, strict_bend, inside)])
                 continuous = None if premises is None else goal.defined(goal.expr, path)
-                reason = "It is concave between the bounds, where it holds"
+                reason = "It holds at the bounds, and the gap is concave between them"
                 yield _from_bounds(goal, reason, symbol, [low, high], continuous, premises)
 
 
@@ -82,7 +92,7 @@ def by_induction(goal: Goal) -> Iterator[Proof | None]:
                 needs = [(start, goal.strict, goal.region), (rise, False, path)]
                 premises = together(goal.show(*need) for need in needs)
                 exists = None if premises is None else goal.defined(goal.expr, path)
-                yield _from_bounds(goal, "By induction from the bound", symbol, [limit], exists, premises)
+                yield _from_bounds(goal, "It holds at the bound, and from there by induction", symbol, [limit], exists, premises)
 
 
 def _from_bounds(
@@ -101,18 +111,17 @@ def _moving_symbols(goal: Goal) -> list[sympy.Symbol]:
     return sorted(smooth, key=goal.expr.count)
 
 
-def _smooth_forms(goal: Goal) -> Iterator[tuple[sympy.Symbol, sympy.Expr]]:
-    """The goal, and the goal over a positive factor whose removal simplifies the derivative."""
+def _is_lone(goal: Goal, symbol: sympy.Symbol) -> bool:
+    return sum(atom.has(symbol) for atom in ratio(goal.expr).atoms) == 1
+
+
+def _scales(goal: Goal, symbol: sympy.Symbol) -> list[sympy.Expr]:
+    """Positive factors of a logarithm or the like, whose removal simplifies the derivative; and 1."""
     parts = ratio(goal.expr)
-    for symbol in _moving_symbols(goal):
-        scales = []
-        for atom in parts.atoms:
-            if isinstance(atom, _FLATTENED_BY_DIFF) and atom.has(symbol):
-                scale = parts.coefficients(atom)[-1]
-                if scale.has(symbol) and (sign := goal.region.strict_sign(scale)):
-                    scales.append(sign * scale)
-        for scale in dict.fromkeys([*scales, sympy.S.One]):
-            yield symbol, goal.expr / scale
+    calls = [a for a in parts.atoms if isinstance(a, _FLATTENED_BY_DIFF) and a.has(symbol)]
+    leading = [parts.coefficients(call)[-1] for call in calls]
+    scales = [goal.region.strict_sign(scale) * scale for scale in leading if scale.has(symbol)]
+    return list(dict.fromkeys([*(scale for scale in scales if scale != 0), sympy.S.One]))
 
 
 def _towards(region: Region, symbol: sympy.Symbol, limit: Limit, strict: bool) -> Region:

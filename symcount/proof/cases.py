@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import combinations, pairwise
+from collections.abc import Iterable, Iterator
+from itertools import combinations, islice, pairwise
 
 import sympy
 
 from symcount.algebra.held import substitute
+from symcount.algebra.terms import linear_parts
 from symcount.evaluation.ranges import is_analytic
 from symcount.proof.goal import Goal, Note, Proof, observed_signs, together
 from symcount.proof.normal import branch_points
@@ -15,23 +16,43 @@ from symcount.proof.probes import ordered
 from symcount.proof.rational import expanded, factored, ratio
 from symcount.proof.region import Constraint, Region
 
-_MOST_SPLITS = 5
+_MOST_SPLITS = 3
 _TAIL_STARTS = (7, 61, 1021, 2**15 + 3, 2**24 + 3)
 
 
+def by_branches(goal: Goal) -> Iterator[Proof | None]:
+    """Splits that lose nothing: at an absolute value, or where a bound would divide by zero."""
+    slopes = [
+        parts[0]
+        for constraint in goal.region.constraints
+        for symbol in ordered(constraint.expr.free_symbols)
+        if (parts := linear_parts(constraint.expr, symbol)) and len(goal.region.signs(parts[0])) == 2
+    ]
+    yield from islice(_splits(goal, [*branch_points(goal.expr), *slopes]), 1)
+
+
+def by_sign_changes(goal: Goal) -> Iterator[Proof | None]:
+    """Split a product where one of its factors changes sign."""
+    changing = [f for f, _ in factored(goal.expr).factors if {1, -1} <= observed_signs(f, goal.region)]
+    logs = [call.args[0] - 1 for f in changing for call in ordered(f.atoms(sympy.log))]
+    yield from _splits(goal, [*filter(_is_polynomial, changing), *logs])
+
+
 def by_cases(goal: Goal) -> Iterator[Proof | None]:
-    """Split where a likely quantity changes sign, or at a boundary that the region includes."""
-    tried: list[sympy.Expr] = []
-    for pivot in map(expanded, _pivots(goal)):
-        signs = goal.region.signs(pivot)
-        is_new = pivot not in tried and -pivot not in tried
-        if pivot.free_symbols and is_new and len(signs) > 1 and len(tried) < _MOST_SPLITS:
+    """Split where the goal is likely to be tight, or at a boundary that the region includes."""
+    yield from islice(_splits(goal, _pivots(goal)), _MOST_SPLITS)
+
+
+def _splits(goal: Goal, pivots: Iterable[sympy.Expr]) -> Iterator[Proof | None]:
+    tried: set[sympy.Expr] = set()
+    for pivot in map(expanded, pivots):
+        if pivot not in tried and len(signs := goal.region.signs(pivot)) > 1:
+            tried |= {pivot, -pivot}
             if len(signs) == 2 or {1, -1} <= observed_signs(pivot, goal.region):
-                tried.append(pivot)
-                yield split(goal, pivot)
+                yield _split(goal, pivot)
 
 
-def split(goal: Goal, pivot: sympy.Expr) -> Proof | None:
+def _split(goal: Goal, pivot: sympy.Expr) -> Proof | None:
     """The goal where `pivot` is positive, zero and negative."""
     # Two closed sides cover the zero as well, unless strictness may need it apart.
     three_ways = goal.strict or len(goal.region.signs(pivot)) == 2
@@ -57,7 +78,7 @@ def by_symmetry(goal: Goal) -> Iterator[Proof | None]:
         order = [Constraint(a - b, False) for a, b in pairwise(alike)]
         if order and (region := goal.region.where_all(order)) != goal.region:
             heading = Note("Case", sympy.Tuple(*(constraint.formula() for constraint in order)))
-            yield goal.because("By symmetry", (heading,), goal.show(goal.expr, goal.strict, region, cost=0))
+            yield goal.because("By symmetry", (heading,), goal.show(goal.expr, goal.strict, region))
             return
 
 
@@ -91,11 +112,6 @@ def _case(condition: sympy.Basic, region: Region, proof: Proof | None) -> Proof 
 
 def _pivots(goal: Goal) -> Iterator[sympy.Expr]:
     """Quantities at whose zeros the goal is likely to be tight, the likeliest first."""
-    yield from branch_points(goal.expr)
-    factors = factored(goal.expr).factors
-    if len(factors) > 1 or (factors and factors[0][1] != 1):
-        yield from (factor for factor, _ in factors if _is_polynomial(factor))
-        yield from (call.args[0] - 1 for call in ordered(goal.expr.atoms(sympy.log)))
     symbols = ordered(goal.expr.free_symbols)
     guesses = [*((s, value) for s in symbols for value in (0, 1)), *combinations(symbols, 2)]
     for symbol, value in guesses:

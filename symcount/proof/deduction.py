@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import reduce
 
 import sympy
 
@@ -11,26 +12,33 @@ from symcount.algebra.identities import show_zero
 from symcount.proof.assumptions import Assumptions, Case, renamed
 from symcount.proof.claims import Claim
 from symcount.proof.goal import Goal, Note, Proof, observed_signs, together
-from symcount.proof.normal import branch_points
+from symcount.proof.normal import branch_points, without_branches
 from symcount.proof.probes import ordered
 from symcount.proof.region import Region
 from symcount.proof.rules import new_search
 from symcount.proof.series import show_condition
 
-_SIDE_EFFORT = 40
+_GLANCE, _SIDE_EFFORT = 4, 40
 _MOST_SPLITS = 4
 
 
 def deduce(claim: Claim, case: Case, effort: int) -> Proof | None:
     """A proof of `claim`, which is in stand-ins, by searches of at most `effort` goals."""
-    pivots = [p for piece in ordered(claim.gap.atoms(sympy.Piecewise)) for p in branch_points(piece)]
+    if claim.relation == "==" and (proof := deduce_whole(claim, case, effort)) is not None:
+        return proof
 
-    def attempt(part: Case) -> Proof | None:
-        return deduce_whole(claim.at(dict(part.values)), part, effort)
+    def is_regular(part: Case) -> bool:
+        sides = (part.apply(claim.left), part.apply(claim.right))
+        return all(is_evidently_defined(side, part.region) for side in sides)
 
     # The rules split a region themselves, but only one on which they can see that all is defined.
-    seen_whole = new_search(_SIDE_EFFORT).deepen(lambda goal: _sides_defined(goal, claim), case.region)
-    return attempt(case) if seen_whole is not None else by_parts(case, attempt, pivots)
+    parts = regular_parts(case, is_regular, claim.gap)
+    if len(parts) == 1:
+        return None if claim.relation == "==" else deduce_whole(claim, case, effort)
+    return together(
+        together([heading(part), deduce_whole(claim.at(dict(part.values)), part, effort)])
+        for part in parts
+    )
 
 
 def deduce_whole(claim: Claim, case: Case, effort: int) -> Proof | None:
@@ -45,22 +53,29 @@ def deduce_whole(claim: Claim, case: Case, effort: int) -> Proof | None:
     return search.deepen(lambda goal: _inequality(goal, claim), case.region)
 
 
-def by_parts(
-    case: Case, attempt: Callable[[Case], Proof | None], pivots: list[sympy.Expr], splits: int = _MOST_SPLITS
-) -> Proof | None:
-    """`attempt` on the case; or on each side of a pivot, or on its inside and its edge apart."""
-    if (proof := attempt(case)) is not None or splits == 0:
-        return proof
-    parts = case.boundary_split()
-    for pivot in map(case.apply, pivots):
-        if len(case.region.signs(pivot)) > 1:
-            parts = [case.where(pivot, True), case.where_zero(pivot), case.where(-pivot, True)]
-            parts = [part for part in parts if not part.region.is_empty()]
-            break
-    proofs = (
-        together([heading(part), by_parts(part, attempt, pivots, splits - 1)]) for part in parts
-    )
-    return together(proofs) if parts else None
+def regular_parts(
+    case: Case, is_regular: Callable[[Case], bool], expr: sympy.Expr, splits: int = _MOST_SPLITS
+) -> list[Case]:
+    """`case`, cut at the branches of `expr` and along its own edges where that makes it regular."""
+    if splits == 0 or is_regular(case):
+        return [case]
+    pieces = ordered(without_branches(case.apply(expr), case.region).atoms(sympy.Piecewise))
+    pivots = [pivot for piece in pieces for pivot in branch_points(piece)]
+    pivot = next((p for p in pivots if len(case.region.signs(p)) > 1), None)
+    if pivot is not None:
+        parts = [case.where(pivot, True), case.where_zero(pivot), case.where(-pivot, True)]
+    else:
+        edges = case.edges()
+        if not is_regular(reduce(lambda inside, edge: inside.where(edge, True), edges, case)):
+            return [case]
+        edge = next((e for e in edges if is_regular(case.where(e, True))), edges[0])
+        parts = [case.where(edge, True), case.where_zero(edge)]
+    nonempty = (part for part in parts if not part.region.is_empty())
+    return [p for part in nonempty for p in regular_parts(part, is_regular, expr, splits - 1)]
+
+
+def is_evidently_defined(expr: sympy.Expr, region: Region) -> bool:
+    return new_search(_GLANCE).deepen(lambda goal: goal.defined(expr), region) is not None
 
 
 def heading(case: Case) -> Proof:
@@ -90,7 +105,7 @@ def _equation(claim: Claim, region: Region) -> Proof | None:
     if proof is None:
         both_ways = sympy.Eq(claim.gap, 0, evaluate=False)
         proof = search.deepen(lambda goal: show_condition(goal, both_ways), region)
-    if proof is None or search.deepen(lambda goal: _sides_defined(goal, claim), region) is not None:
+    if proof is None or all(is_evidently_defined(s, region) for s in (claim.left, claim.right)):
         return proof
     return (*proof, Note("The equation is asserted only where both of its sides are defined"))
 

@@ -47,13 +47,13 @@ def _in_domain(goal: Goal) -> Proof | None:
     positives = [node.args[-1]]
     if node.func in AS_GAMMAS:
         positives = [u for side in AS_GAMMAS[node.func](*node.args) for u in side]
-    return together(goal.show(u, True, cost=0) for u in positives)
+    return together(goal.show(u, True) for u in positives)
 
 
 def _power_in_domain(goal: Goal, base: sympy.Expr, exponent: sympy.Expr) -> Proof | None:
     if goal.region.is_integer(exponent):
-        return () if goal.region.implies(exponent, False) else goal.show_nonzero(base, cost=0)
+        return () if goal.region.implies(exponent, False) else goal.show_nonzero(base)
     return first(
-        together(goal.show(expr, strict, cost=0) for expr, strict in needs)
+        together(goal.show(expr, strict) for expr, strict in needs)
         for needs in ([(base, True)], [(exponent, True), (base, False)])
     )

@@ -30,7 +30,7 @@ class Note(NamedTuple):
 Proof: TypeAlias = tuple[Note, ...]
 Rule: TypeAlias = Callable[["Goal"], Iterator[Proof | None]]
 
-_DEEPEST = 7
+_DEPTHS = (4, 7, 11, 16, 22)
 _NEVER = 10**6
 
 
@@ -45,21 +45,21 @@ class Goal:
     search: Search
 
     def show(
-        self, expr: sympy.Expr, strict: bool, region: Region | None = None, cost: int = 1
+        self, expr: sympy.Expr, strict: bool, region: Region | None = None
     ) -> Proof | None:
         """The proof of a smaller goal, on this region unless another is given."""
-        return self.search.solve(Goal(expr, strict, region or self.region, self.depth - cost, self.search))
+        return self.search.solve(replace(self, expr=expr, strict=strict, region=region or self.region))
 
-    def show_nonzero(self, expr: sympy.Expr, cost: int = 1) -> Proof | None:
-        return first(self.show(sign * expr, True, cost=cost) for sign in (1, -1))
+    def show_nonzero(self, expr: sympy.Expr) -> Proof | None:
+        return first(self.show(sign * expr, True) for sign in (1, -1))
 
-    def show_sum(self, parts: Sequence[tuple[sympy.Expr, bool]], cost: int = 1) -> Proof | None:
+    def show_sum(self, parts: Sequence[tuple[sympy.Expr, bool]]) -> Proof | None:
         """Proofs that every part is ≥ 0 and, for a strict goal, that a marked part is > 0."""
         if not all(self.plausible(part, False) for part, _ in parts):
             return None
         choices = [i for i, (_, marked) in enumerate(parts) if marked] if self.strict else [None]
         return first(
-            together(self.show(part, i == chosen, cost=cost) for i, (part, _) in enumerate(parts))
+            together(self.show(part, i == chosen) for i, (part, _) in enumerate(parts))
             for chosen in choices
             if chosen is None or self.plausible(parts[chosen][0], True)
         )
@@ -95,7 +95,7 @@ class Search:
 
     def deepen(self, attempt: Callable[[Goal], Proof | None], region: Region) -> Proof | None:
         """The first proof that `attempt` finds, as it is allowed ever deeper goals."""
-        roots = (Goal(sympy.S.Zero, False, region, depth, self) for depth in range(2, _DEEPEST + 2))
+        roots = (Goal(sympy.S.Zero, False, region, depth, self) for depth in _DEPTHS)
         return first(attempt(root) for root in roots if self.effort > 0)
 
     def solve(self, goal: Goal) -> Proof | None:
@@ -126,7 +126,7 @@ class Search:
                 return None
             return () if goal.expr.is_Rational else goal.because("By enclosure")
         evident = goal.region.implies(goal.expr, goal.strict)
-        if not evident and (goal.depth < 0 or self.effort <= 0):
+        if not evident and self.effort <= 0:
             return None
         if not evident and not goal.plausible(goal.expr, goal.strict):
             return None
@@ -137,7 +137,7 @@ class Search:
         normal = replace(goal, expr=normal_form(goal.expr, goal.region))
         if normal.region.implies(normal.expr, goal.strict):
             return defined + _read_off(normal)
-        self.effort -= 1
+        self.effort -= goal.depth > 0
         return together([defined, first(self._rules(normal))])
 
 

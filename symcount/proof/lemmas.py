@@ -83,6 +83,7 @@ SIGNS = (
     Bound("erfc is positive", sympy.erfc, ABOVE, lambda u: _ZERO),
 )
 
+# Of the bounds on one side of a function, the sharpest for large u comes last.
 BOUNDS = (
     *SIGNS,
     Bound("tangent bound on exp", sympy.exp, ABOVE, lambda u: 1 + u, lambda u: u),

@@ -46,6 +46,8 @@ def resolved(node: sympy.Expr, region: Region) -> sympy.Expr:
         for best in node.args:
             if all(region.implies(expanded(side * (best - other)), False) for other in node.args):
                 return best
+    if node.is_Pow and node.base == 0 and region.implies(node.exp, True):
+        return sympy.S.Zero
     if isinstance(node, sympy.Piecewise):
         for branch, condition in node.args:
             if (holds := truth(condition, region)) is not False:

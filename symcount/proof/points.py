@@ -5,7 +5,7 @@ from __future__ import annotations
 import random
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import islice
+from itertools import count, islice
 
 import sympy
 from flint import fmpq
@@ -44,16 +44,21 @@ def samples(
     generator = random.Random(reach)
     seen: set[tuple[fmpq, ...]] = set()
     misses = 0
-    while misses < (_MOST_MISSES if order else 1):
+    for attempt in count():
+        if misses >= (_MOST_MISSES if order else 1):
+            return
         sample: Sample = {}
         for symbol, projection in zip(order, projections, strict=False):
             low, high = _ends(projection, symbol, sample)
             special = [*_LANDMARKS, *landmarks, *sample.values(), *sample.values()]
-            # The first point is the plainest, and a long run of misses widens the search.
-            plain = not seen and not misses
-            value = _place(fmpq(1), low, high) if plain else _draw(
-                generator, low, high, special, reach + misses // 30
-            )
+            if attempt < 3:
+                # The centre and two corners come first.
+                value = (None, high, low)[attempt]
+                if value is None or not contains(projection, sample | {symbol: value}):
+                    value = _place(fmpq(1 + attempt), low, high)
+            else:
+                # A long run of misses widens the search.
+                value = _draw(generator, low, high, special, reach + misses // 30)
             sample[symbol] = _whole(value, low) if symbol in region.integers else value
         key = tuple(sample.values())
         misses += 1
@@ -67,7 +72,7 @@ def samples(
 def trial_points(region: Region, symbols: frozenset[sympy.Symbol]) -> tuple[Sample, ...]:
     """A few points at which to try a claim before spending any effort on its proof."""
     modest = islice(samples(region, set(symbols), MODEST), 6 + 2 * len(symbols))
-    return (*modest, *islice(samples(region, set(symbols), WIDE), 1, 5 + 2 * len(symbols)))
+    return (*modest, *islice(samples(region, set(symbols), WIDE), 3, 6 + 2 * len(symbols)))
 
 
 def _ends(region: Region, symbol: sympy.Symbol, sample: Sample) -> tuple[fmpq | None, fmpq | None]:

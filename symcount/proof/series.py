@@ -66,7 +66,7 @@ def series_defined(goal: Goal) -> Proof | None:
         return None
     if series.stop != sympy.oo:
         # SymPy gives a sum with reversed limits a value of its own.
-        ordered = goal.show(series.stop - series.start, False, cost=0)
+        ordered = goal.show(series.stop - series.start, False)
         return together([terms_exist, ordered]) if goal.region.is_integer(series.stop) else None
     if (terms := decompose(series.term, series.index)) is None:
         return None
@@ -82,10 +82,10 @@ def show_condition(goal: Goal, condition: sympy.Basic) -> Proof | None:
         return () if condition == sympy.true else None
     difference = condition.lhs - condition.rhs
     if isinstance(condition, sympy.Ne):
-        return goal.show_nonzero(difference, cost=0)
+        return goal.show_nonzero(difference)
     sides = {"==": (1, -1), ">": (1,), ">=": (1,)}.get(condition.rel_op, (-1,))
     strict = "=" not in condition.rel_op
-    return together(goal.show(side * difference, strict, cost=0) for side in sides)
+    return together(goal.show(side * difference, strict) for side in sides)
 
 
 def by_positive_series(goal: Goal) -> Iterator[Proof | None]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import heapq
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import count
+from itertools import count, product
 from typing import NamedTuple, TypeAlias
 
 import sympy
@@ -17,13 +17,13 @@ from symcount.kernels.balls import working_precision
 from symcount.proof.goal import Goal, Note, Proof
 from symcount.proof.normal import shifted
 from symcount.proof.points import contains
-from symcount.proof.probes import Sample, ordered, sign_at
+from symcount.proof.probes import QUICK_BITS, Sample, ordered, sign_at
 from symcount.proof.rational import ratio, to_rational
 from symcount.proof.region import Constraint, Region
 
 Box: TypeAlias = tuple[Span, ...]
 
-_QUICK_BOXES = 60
+_QUICK_BOXES = 40
 _FINEST = 2**1000
 
 
@@ -36,8 +36,8 @@ class Outcome(NamedTuple):
 
 def by_intervals(goal: Goal) -> Iterator[Proof | None]:
     """A brief subdivision, for a goal that the other rules have produced."""
-    if 1 <= len(goal.expr.free_symbols) <= 2:
-        yield subdivide(goal.expr, goal.strict, goal.region, _QUICK_BOXES * 2 ** min(goal.depth, 3)).proof
+    if len(goal.expr.free_symbols) <= 1 + (goal.depth > 8):
+        yield subdivide(goal.expr, goal.strict, goal.region, _QUICK_BOXES * (1 + goal.depth // 4)).proof
 
 
 def by_removing_poles(goal: Goal) -> Iterator[Proof | None]:
@@ -46,10 +46,9 @@ def by_removing_poles(goal: Goal) -> Iterator[Proof | None]:
         call
         for call in goal.expr.atoms(sympy.gamma, sympy.polygamma)
         if call in ratio(goal.expr).atoms
-        and len(call.free_symbols) == 1
         and not goal.region.implies(call.args[-1] - sympy.Rational(1, 1000), False)
     ]
-    if calls:
+    if calls and len(goal.expr.free_symbols) == 1 and None not in goal.region.hull(*goal.expr.free_symbols):
         regular = goal.expr.xreplace({call: shifted(call, 1) for call in calls})
         yield goal.because("By the recurrence of the gamma function", goal.show(regular, goal.strict))
 
@@ -82,11 +81,13 @@ class _Subdivision:
 
     def run(self, most_boxes: int) -> Outcome:
         """Boxes with the least value at their centre go first, so a false claim fails soon."""
+        if any(map(self._is_hopeless, product(*self._rounded(self._whole)))):
+            return Outcome()
         tickets = count()
         pending = [(fmpq(0), next(tickets), self._rounded(self._whole))]
         for used in range(1, most_boxes + 1):
             box = heapq.heappop(pending)[-1]
-            with working_precision(96 + 2 * self._fineness(box).bit_length()):
+            with working_precision(QUICK_BITS + 2 * self._fineness(box).bit_length()):
                 if not (self._outside(box) or self._settled(box)):
                     pieces = self._halves(box)
                     if (suspect := self._failing_point(box)) or not pieces:
@@ -97,6 +98,14 @@ class _Subdivision:
                 reason = f"By interval arithmetic on {used} box{'es' * (used > 1)}"
                 return Outcome((Note(reason, Constraint(self._expr, self._strict).formula()),))
         return Outcome()
+
+    def _is_hopeless(self, corner: tuple[fmpq, ...]) -> bool:
+        """No box at this corner could be settled: it has a pole, or a zero that cannot be handled."""
+        with working_precision(QUICK_BITS):
+            if self._outside(tuple((end, end) for end in corner)):
+                return False
+            value = self._range.value(corner)
+        return not value.is_finite() or (self._strict and len(corner) > 1 and value.is_zero())
 
     def _outside(self, box: Box) -> bool:
         return any(constraint.value(_balls(box)) < 0 for constraint in self._constraints)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import permutations
+from itertools import permutations, product
 
 import sympy
 
@@ -21,8 +21,10 @@ from symcount.proof.rational import expanded, factored, ratio
 from symcount.proof.region import Region
 from symcount.proof.series import Series, as_series
 
-TURAN = "Turan's inequality for a log-convex or log-concave weight"
-_TAIL_STARTS = (16, 256, 4096, 2**20)
+TURAN = "Turan inequality"
+_DIFFERENCES = Note("Take second differences of log w, for whole k")
+_DERIVATIVE = Note("Take the second derivative of log w, for real k (the trigamma condition)")
+_TAIL_STARTS = (8, 256)
 
 
 @dataclass(frozen=True)
@@ -95,44 +97,39 @@ class _Shape:
         curvature = self.sign * self.weight.curvature(self.weight.index)
         if not self.goal.plausible(curvature, strict, whole):
             return None
-        return first(self._split_at(cut, strict) for cut in self._cuts())
+        return first(self._splits(strict, whole))
 
-    def _cuts(self) -> Iterator[int]:
-        yield self.weight.start
-        yield self.weight.start + 2
-        if self.weight.end == sympy.oo:
-            yield from _TAIL_STARTS
+    def _splits(self, strict: bool, whole: Region) -> Iterator[Proof | None]:
+        """One argument for the places from a cut on, and another for those before it."""
+        start, curvature = self.weight.start, self.weight.unscaled().curvature(self.weight.index)
+        cuts, methods = [start, start + 2], [self._by_differences, self._by_derivative]
+        # With a slope such as Γ(αk + β) the differences do not simplify, but derivatives do.
+        if self.goal.defined(curvature, whole) is not None:
+            if normal_form(curvature, whole).has(sympy.loggamma):
+                methods = [self._by_derivative]
+                if curvature.free_symbols == {self.weight.index}:
+                    cuts = [start + cut for cut in _TAIL_STARTS]
+        for cut, method in product(cuts, methods):
+            if (tail := method(cut, strict)) is not None:
+                yield tail if cut == start else self._with_head(cut, tail, strict, whole)
 
-    def _split_at(self, cut: int, strict: bool) -> Proof | None:
-        """The places before `cut` one by one or by intervals, and the rest by one argument."""
-        k = self.weight.index
-        tail = first(method(cut, strict) for method in (self._by_ratio, self._by_derivative))
-        if tail is None or cut == self.weight.start:
-            return tail
-        if cut <= self.weight.start + 2:
-            head = together(self._at(place, strict) for place in range(self.weight.start, cut))
+    def _with_head(self, cut: int, tail: Proof, strict: bool, whole: Region) -> Proof | None:
+        k, start = self.weight.index, self.weight.start
+        if cut <= start + 2:
+            head = together(self._at(place, strict) for place in range(start, cut))
         else:
-            places = self._places(self.weight.start, 2).with_integer(k).where(cut - k, True)
-            head = self.goal.show(self.sign * self.weight.curvature(k), strict, places)
-        headings = (Note("Case", k >= cut),), (Note("Case", k < cut),)
-        return together([headings[0], tail, headings[1], head])
+            curvature = self.sign * self.weight.curvature(k)
+            head = self.goal.show(curvature, strict, whole.where(cut - k, True))
+        return together([(Note("Case", k >= cut),), tail, (Note("Case", k < cut), _DIFFERENCES), head])
 
-    def _by_ratio(self, cut: int, strict: bool) -> Proof | None:
+    def _by_differences(self, cut: int, strict: bool) -> Proof | None:
         k = self.weight.index
         places = self._places(cut, 2).with_integer(k)
-        if places.is_empty():
-            return ()
-        curvature = self.sign * self.weight.curvature(k)
-        # With a slope such as Γ(αk + β) the differences do not simplify, but derivatives do.
-        if self.goal.defined(curvature, places) is None or (
-            normal_form(curvature, places).has(sympy.loggamma) and len(curvature.free_symbols) < 3
-        ):
-            return None
-        heading = Note("Take second differences of log w, for whole k")
-        return together([(heading,), self.goal.show(curvature, strict, places)])
+        curvature = self.goal.show(self.sign * self.weight.curvature(k), strict, places)
+        return together([(_DIFFERENCES,), curvature])
 
     def _by_derivative(self, cut: int, strict: bool) -> Proof | None:
-        """The trigamma condition: log w is convex or concave as a function of a real k."""
+        """log w is convex or concave as a function of a real k."""
         k, places = self.weight.index, self._places(cut, 0)
         logarithm = sympy.log(self.weight.expr, evaluate=False)
         if (exists := self.goal.defined(logarithm, places)) is None:
@@ -140,9 +137,8 @@ class _Shape:
         logarithm = normal_form(logarithm, places)
         if not is_analytic(logarithm, k):
             return None
-        heading = Note("Take the second derivative of log w, for real k (the trigamma condition)")
         bend = self.goal.show(self.sign * logarithm.diff(k, 2), strict, places)
-        return together([exists, (heading,), bend])
+        return together([exists, (_DERIVATIVE,), bend])
 
     def _at(self, place: int, strict: bool) -> Proof | None:
         return self.goal.show(self.sign * self.weight.curvature(place), strict)
