@@ -43,7 +43,7 @@ class Report:
     @property
     def counts(self) -> dict[str, int]:
         """How many claims came out proved, checked, refuted and undecided."""
-        found = [outcome.verdict.status for outcome in self]
+        found: list[str] = [outcome.verdict.status for outcome in self]
         return {status: found.count(status) for status in STATUSES}
 
     @property

@@ -98,9 +98,10 @@ class Task:
             agrees = verdict.kind == self.dispersion
             return Verdict(verdict.status if agrees else "undecided", verdict.steps)
         last = Step(f"So the dispersion is {verdict.kind!r}, not {self.dispersion!r}.")
-        witnesses = getattr(verdict, "witnesses", None) or {}
-        against = [point for kind, point in witnesses.items() if kind != self.dispersion]
-        return Verdict("refuted", (*verdict.steps, last), against[0] if against else {})
+        against = [point for kind, point in verdict.witnesses.items() if kind != self.dispersion]
+        # If one kind holds throughout, any point of the domain will do, and refutes `false`.
+        point = (against or [prove(sp.false, [statement.domain, *assuming]).counterexample])[0]
+        return Verdict("refuted", (*verdict.steps, last), point)
 
     def _combined(self, verdicts: list[Verdict]) -> Verdict:
         steps = tuple(step for verdict in verdicts for step in verdict.steps)

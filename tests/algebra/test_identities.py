@@ -40,6 +40,10 @@ TRUE = {
     "nested radical": ((sqrt(1 + sqrt(a)) + 1) ** 2, 2 + sqrt(a) + 2 * sqrt(1 + sqrt(a))),
     "radical of a square": (sqrt(a**2 + 2 * a + 1), a + 1),
     "three halves": ((a * b**2 + b) ** R(3, 2), b**3 * (a + 1 / b) ** R(3, 2)),
+    "fraction under a root": (
+        sqrt((x - 1) / (z + 1)) / (x + 2),
+        sqrt(x / (z + 1) - 1 / (z + 1)) / (x + 2),
+    ),
     "symbolic powers": ((a * b + a) ** (x + 1), a**x * (b + 1) ** x * (a + a * b)),
     "fraction in an exponent": (a ** (b / (b + 1)), a / a ** (1 / (b + 1))),
     "integer power": ((-z) ** (2 * m + 1), -z * (z**2) ** m),
@@ -150,6 +154,14 @@ FALSE = {
     "consul beyond 1": (series((1 + 2 * k) ** (k - 1) * exp(-1 - 2 * k) / factorial(k)), 1),
     "harmonic series": (series(1 / (k + a)), -sp.digamma(a)),
     "guard at the end": (Sum(sp.Piecewise((k, k < n), (0, True)), (k, 0, n)), n * (n + 1) / 2),
+    "index below the common range": (
+        Sum(abs(k - 1) * w(k), (k, 0, n - 1)) - Sum(k * w(k + 1), (k, 0, n - 1)),
+        w(0) - (n - 1) * w(n),
+    ),
+    "pole inside a term outside a sum": (
+        n * (Sum(1 + w(k) / (n + k), (k, 0, n - 1)) - Sum(1 + w(k) / (n + k), (k, 1, n))),
+        w(0) - w(n) / 2,
+    ),
     "telescoping to a limit": (series((k + 1) / (k + 2) - k / (k + 1)), 0),
     "telescoping weights": (series(w(k) - w(k + 1)), w(0)),
     "binomial series anywhere": (series(rf(b, k) * a**k / factorial(k)), (1 - a) ** -b),

@@ -19,10 +19,12 @@ def carry_out(expr: sp.Basic, context: Context) -> sp.Basic:
     def rule(node: sp.Basic) -> sp.Basic:
         if not isinstance(node, sp.Derivative | sp.Limit | sp.Subs):
             return node
-        inner = carry_out(resolve(node.args[0], context), context)
+        # The assumptions do not speak of a variable that is bound here.
+        inside = context if isinstance(node, sp.Derivative) else Context()
+        inner = carry_out(resolve(node.args[0], inside), inside)
         try:
             if isinstance(node, sp.Limit):
-                return _limit(inner, *node.args[1:], context)
+                return _limit(inner, node, context)
             if isinstance(node, sp.Subs):
                 return inner.subs(
                     dict(zip(node.variables, node.point, strict=True)), simultaneous=True
@@ -63,10 +65,9 @@ def _is_power_series(series: sp.Sum, x: sp.Symbol) -> bool:
     return True
 
 
-def _limit(
-    expr: sp.Expr, x: sp.Symbol, point: sp.Expr, direction: sp.Symbol, context: Context
-) -> sp.Expr:
+def _limit(expr: sp.Expr, node: sp.Limit, context: Context) -> sp.Expr:
     """The finite limit of a function that behaves like a power, from its leading term."""
+    _, x, point, direction = node.args
     t = sp.Dummy(positive=True)
     if point.is_infinite:
         paths = [t * sp.sign(point)]
@@ -76,7 +77,7 @@ def _limit(
     if len(values) > 1:
         raise NoNormalForm
     (value,) = values
-    context.note("Keep the leading power in the limit.", sp.Limit(expr, x, point, direction), value)
+    context.note("Keep the leading power in the limit.", node, value)
     return value
 
 

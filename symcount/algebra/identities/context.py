@@ -128,14 +128,21 @@ class Context:
             for symbol in sorted(free, key=sp.default_sort_key)
         )
 
+    def off_the_poles(self, z: sp.Expr) -> bool:
+        """Whether a proof may take Γ(z) to be finite."""
+        return restore(z).is_integer is False or self.movable(z) or self.sign_is(z, ">")
+
     def divisor(self, expr: sp.Expr) -> bool:
         """Whether a proof may divide by `expr`."""
-        return all(
-            isinstance(base, InertExp | InertGamma)
-            or self.movable(base)
-            or self.sign_is(base, "!=")
-            for base in (f.base if f.is_Pow else f for f in sp.Mul.make_args(expr))
-        )
+        return all(map(self._is_unit, sp.Mul.make_args(expr)))
+
+    def _is_unit(self, factor: sp.Expr) -> bool:
+        base, exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
+        if isinstance(base, InertGamma):
+            return bool(exponent.is_positive) or self.off_the_poles(base.args[0])
+        if isinstance(base, InertExp):
+            return all(self.divisor(log.args[0]) for log in find(base, InertLog))
+        return self.movable(base) or self.sign_is(base, "!=")
 
 
 def _formula(*sides: sp.Basic) -> sp.Basic | None:

@@ -37,7 +37,7 @@ def to_gamma(expr: sp.Basic, context: Context) -> sp.Basic:
 
 def _conditional_definition(node: sp.Basic, context: Context) -> sp.Expr | None:
     if isinstance(node, sp.RisingFactorial):
-        return _rising(*node.args, context)
+        return _rising(node.args[0], node.args[1], context)
     if isinstance(node, sp.FallingFactorial | sp.binomial):
         n, k = node.args
         falling = _falling(n, k, context)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import sympy as sp
+from sympy.polys.polyerrors import BasePolynomialError
 
 from symcount.algebra.held import substitute
 from symcount.algebra.identities import gammas
@@ -12,12 +13,15 @@ from symcount.algebra.identities.calculus import carry_out
 from symcount.algebra.identities.context import Context, Holds, Step
 from symcount.algebra.identities.definitions import resolve, to_gamma
 from symcount.algebra.identities.expansions import as_finite_sums, as_series, closed_forms, kummer
-from symcount.algebra.identities.nodes import NoNormalForm, find, restore
+from symcount.algebra.identities.nodes import NoNormalForm, find, restore, transform
 from symcount.algebra.identities.normal_form import is_zero
 from symcount.algebra.identities.rational_sums import sum_rational
 from symcount.algebra.identities.series import by_coefficients, eliminate_sums
+from symcount.errors import DomainError
 
 _MAX_DEPTH = 4
+# A term taken from outside a sum's range may lie outside a function's domain.
+_DEAD_ENDS = (NoNormalForm, DomainError, BasePolynomialError)
 _REWRITINGS = (
     (),
     (as_finite_sums,),
@@ -35,10 +39,13 @@ def show_zero(expr: sp.Expr, holds: Holds | None = None) -> list[Step] | None:
     settle, and must return True only if it is proved. The relation is unevaluated, has 0 on its
     right, and may hold the index of a sum: a Dummy that is a non-negative integer.
     """
-    if expr.has(sp.Float, sp.nan, sp.zoo):
+    if expr.has(sp.Float, sp.nan, sp.zoo) or not all(s.is_commutative for s in expr.free_symbols):
         return None
     context = Context(holds)
-    if not _decide(expr, context):
+    try:
+        if not _decide(expr, context):
+            return None
+    except _DEAD_ENDS:
         return None
     context.note("What remains cancels as a rational function.")
     return context.steps()
@@ -79,7 +86,7 @@ def _any_reduction(expr: sp.Expr, context: Context, depth: int) -> bool:
                 found = goals is not None and tried.isdisjoint(goals)
                 found = found and all(_decide(goal, attempt, depth + 1) for goal in goals or ())
                 tried.update(goals or ())
-        except NoNormalForm:
+        except _DEAD_ENDS:
             continue
         if found:
             context.adopt(attempt)
@@ -93,7 +100,15 @@ def _by_cases(expr: sp.Expr, context: Context) -> list[sp.Expr] | None:
         return None
     condition = open_cases[0].args[0].cond
     context.note("Take both cases of a condition.", condition)
-    when, otherwise = (expr.xreplace({condition: truth}) for truth in (sp.true, sp.false))
+
+    def case(truth: sp.Basic) -> sp.Expr:
+        chosen = {
+            node: sp.Piecewise(*((e, truth if c == condition else c) for e, c in node.args))
+            for node in open_cases
+        }
+        return transform(expr, lambda node: chosen.get(node, node))
+
+    when, otherwise = case(sp.true), case(sp.false)
     if isinstance(condition, sp.Eq) and condition.lhs.is_Symbol:
         when = substitute(when, {condition.lhs: condition.rhs})
     return [when, otherwise]

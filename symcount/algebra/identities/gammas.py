@@ -11,7 +11,7 @@ import sympy as sp
 
 from symcount.algebra.held import held_power
 from symcount.algebra.identities.context import Context
-from symcount.algebra.identities.nodes import InertGamma, InertPsi, find, restore, runs, transform
+from symcount.algebra.identities.nodes import InertGamma, InertPsi, find, runs, transform
 
 _MAX_MULTIPLE = 12
 _MAX_EVALUATED = 3000
@@ -115,7 +115,7 @@ def reflect(expr: sp.Basic, context: Context) -> sp.Basic:
         if w in partners or not partners:
             continue
         # The formula divides by Γ(1 − w), which must not be at a pole.
-        if restore(w).is_integer is False or context.movable(w) or context.sign_is(w - 1, "<"):
+        if context.off_the_poles(1 - w):
             sine = sp.sin(sp.pi * w)
             changes[InertGamma(w)] = value = sp.pi / (sine * InertGamma(1 - w))
             context.note("Apply the reflection formula.", InertGamma(w), value)

@@ -31,8 +31,9 @@ def vanishes(expr: sp.Expr) -> bool:
     numerator = field.convert(expr).numerator
     if not field.is_zero(numerator):
         return False
-    if any(field.is_zero(divisor) for divisor in field.divisors):
-        raise NoNormalForm
+    while field.divisors:  # testing one may convert a radicand, and so add more
+        if field.is_zero(field.divisors.pop()):
+            raise NoNormalForm
     return True
 
 
@@ -49,8 +50,8 @@ class _Field:
         self._converted: dict[sp.Expr, _Fraction] = {}
         # A radicand holds only smaller radicals, so the largest is eliminated first.
         self.radicals = sorted(
-            (key for key in self.orders if _radicand(key) is not None),
-            key=lambda key: -sum(1 for _ in sp.preorder_traversal(key)),
+            ((key, *radicand) for key in self.orders if (radicand := _radicand(key))),
+            key=lambda radical: -sum(1 for _ in sp.preorder_traversal(radical[0])),
         )
 
     def _collect(self, expr: sp.Expr, seen: set[sp.Expr]) -> None:
@@ -111,8 +112,7 @@ class _Field:
             return True
         if eliminated == len(self.radicals):
             return self._is_zero_on_circle(poly)
-        key = self.radicals[eliminated]
-        radicand, multiple = _radicand(key) or ()
+        key, radicand, multiple = self.radicals[eliminated]
         above, factors = self.convert(radicand)
         below = self._expand(factors)
         for run in self._runs(poly, self.position[key], self.orders[key] * multiple):

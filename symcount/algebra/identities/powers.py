@@ -27,7 +27,7 @@ def split_powers(expr: sp.Basic, context: Context) -> sp.Basic:
 
     def rule(node: sp.Basic) -> sp.Basic:
         if isinstance(node, held_power) or (node.is_Pow and not node.exp.is_Integer):
-            return _power(*node.args, context)
+            return _power(node.args[0], node.args[1], context)
         if isinstance(node, sp.exp):
             return _exponential(node.args[0])
         if isinstance(node, sp.log):
@@ -44,7 +44,8 @@ def split_powers(expr: sp.Basic, context: Context) -> sp.Basic:
 
 def factors(expr: sp.Expr) -> tuple[sp.Rational, dict[sp.Expr, int]]:
     """A rational function of generators as c · ∏ f^n, each f irreducible and of a fixed sign."""
-    constant, found = sp.S.One, {}
+    constant = sp.S.One
+    found: dict[sp.Expr, int] = {}
     for part in sp.Mul.make_args(expr):
         base, power = part.args if part.is_Pow and part.exp.is_Integer else (part, 1)
         if base.is_Rational:

@@ -75,10 +75,13 @@ def _from_zero(members: list[_Member], context: Context) -> list[_Member]:
 
 
 def _in_unknowns(members: list[_Member], k: sp.Symbol, context: Context) -> list[sp.Expr]:
-    kernel, polynomials = _common_kernel(members, k, context)
     ends = _common_ends(members)
+    if not all(context.sign_is(end, ">=") for end in ends.values()):
+        k = sp.Dummy("k", integer=True)  # a short sum may end before the common range starts
+    kernel, polynomials = _common_kernel(members, k, context)
     hypergeometric = Hypergeometric.of(kernel, k, context)
-    known = hypergeometric.tails(list(ends.values())) if hypergeometric else {}
+    finite = all(member.stop is not sp.oo for member in members)
+    known = hypergeometric.tails(list(ends.values()), finite) if hypergeometric else {}
     unknowns: dict[tuple[int, sp.Expr], sp.Expr] = {(0, end): tail for end, tail in known.items()}
     if len(members) > 1:
         context.note("Compare general terms: each is a polynomial in k times this one.", kernel)

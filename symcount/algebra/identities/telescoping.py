@@ -92,7 +92,7 @@ class Hypergeometric:
             return self.context.sign_is(sigma + j + d, "<")
         return self.context.inside_unit_disc(restore(z))
 
-    def tails(self, ends: list[sp.Expr]) -> dict[sp.Expr, sp.Expr]:
+    def tails(self, ends: list[sp.Expr], finite: bool) -> dict[sp.Expr, sp.Expr]:
         """Σ h(k) over k ≥ each end for which a classical theorem gives it, up to one constant."""
         try:
             z, upper, lower = self._parameters()
@@ -101,7 +101,8 @@ class Hypergeometric:
                 others = list(lower)
                 others.remove(m)
                 a, b = ([c - m + 1 for c in side] for side in (upper, others))
-                if found := self._classical(z, a, b, int(m) - 1, ends):
+                # A series of two upper parameters that ends may start again past a pole.
+                if (finite or len(a) < 2) and (found := self._classical(z, a, b, int(m) - 1, ends)):
                     return found
         except NoNormalForm:
             pass

@@ -8,10 +8,10 @@ from itertools import product
 
 import sympy as sp
 
-from symcount.algebra.held import held_gamma, held_power, substitute
+from symcount.algebra.held import held_power, substitute
 from symcount.algebra.identities.context import Context
 from symcount.algebra.identities.definitions import resolve, to_gamma
-from symcount.algebra.identities.nodes import NoNormalForm
+from symcount.algebra.identities.nodes import InertGamma, InertPsi, NoNormalForm
 from symcount.algebra.identities.normal_form import normalise
 from symcount.algebra.identities.powers import factors
 
@@ -159,15 +159,20 @@ def _linear_arguments(piece: Piece, context: Context) -> list[tuple[sp.Expr, sp.
 
 def require_finite(value: sp.Expr, context: Context) -> sp.Expr:
     """Return a term taken from outside its sum's range, once it is shown to have no pole."""
-    if value.has(sp.zoo, sp.nan):
+    if value.has(sp.zoo, sp.nan) or not _is_regular(to_gamma(value, context), context):
         raise NoNormalForm
-    for factor in sp.Mul.make_args(value):
-        base, power = factor.args if factor.is_Pow else (factor, sp.S.One)
-        if isinstance(base, sp.gamma | held_gamma | sp.factorial):
-            z = base.args[0] + int(isinstance(base, sp.factorial))
-            regular = power.is_negative or context.movable(z) or context.sign_is(z, ">")
-        else:
-            regular = power.is_nonnegative or context.divisor(base)
-        if not regular:
-            raise NoNormalForm
     return value
+
+
+def _is_regular(expr: sp.Basic, context: Context) -> bool:
+    if isinstance(expr, InertGamma | InertPsi) and not context.off_the_poles(expr.args[0]):
+        return False
+    if isinstance(expr, sp.log) and not context.divisor(expr.args[0]):
+        return False
+    if expr.is_Pow or isinstance(expr, held_power):
+        base, exponent = expr.args
+        if isinstance(base, InertGamma) and context.sign_is(exponent, "<="):
+            return _is_regular(base.args[0], context)
+        if not (exponent.is_nonnegative or context.divisor(base)):
+            return False
+    return all(_is_regular(arg, context) for arg in expr.args)

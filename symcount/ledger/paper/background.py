@@ -199,6 +199,13 @@ CLAIMS = [
         lam2 <= 1,
     ),
     entry(
+        "kemp-ghfd.pochhammer",
+        "§1 (B1), (hyper)",
+        "Γ(a + m)/Γ(a) = a(a + 1)…(a + m − 1). Factor by factor, this makes a_m t^m / m! the "
+        "mth term of pFq((a); (b); λt), for all p and q.",
+        lambda: equal(G(a + n) / G(a), sp.Product(a + k, (k, 0, n - 1))),
+    ),
+    entry(
         "kemp-ghfd.factorial-moments",
         "§1 (B1)",
         "The factorial moments are a ratio of gamma functions. An instance: p = 1, q = 2.",

@@ -148,7 +148,7 @@ CLAIMS = [
             mu**x / factorial(x) * Integral(exp(-mu * y) * y**x * m_wright(alpha, y), (y, 0, oo)),
         ),
         alpha < 1,
-        at=[{alpha: "1/3", mu: 5, x: 3}, {alpha: "1/2", mu: 20, x: 0}],
+        at={alpha: "1/4", mu: 20, x: 3},
     ),
     entry(
         "fpd.m-wright",

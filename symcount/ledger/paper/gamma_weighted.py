@@ -31,6 +31,7 @@ from symcount.ledger.paper.notation import (
     series,
     x,
     y,
+    z,
 )
 from symcount.special import eta, mittag_leffler, prabhakar
 
@@ -99,7 +100,12 @@ def _faa_coefficient(printed: bool) -> Any:
     return equal(derived, _quotient(2, A[1:], A, printed) / 2)
 
 
-def _faa_corrected() -> list[Any]:
+def _faa_all_orders() -> Any:
+    outer = (-1) ** k * factorial(k) * beta ** -(k + 1)
+    return equal(series(outer * z**k / factorial(k)), 1 / (beta + z))
+
+
+def _faa_expanded() -> list[Any]:
     A = list(sp.symbols(f"A:{_FAA_ORDER + 1}", positive=True))
     inverse = [equal(_quotient(i, A, A, False), int(i == 0)) for i in range(_FAA_ORDER + 1)]
     return [*inverse, _faa_coefficient(printed=False)]
@@ -221,16 +227,25 @@ CLAIMS = [
     entry(
         "eta.faa-di-bruno.corrected",
         "Remark 3.3 (faa)",
-        "Each term of D_i needs the factor k!. This entry proves it for arbitrary coefficients "
-        f"up to order {_FAA_ORDER}.",
-        _faa_corrected,
+        "Each term of D_i needs the factor k!. With v = η − A₀₀, the B_(i,k) are the coefficients "
+        "of v^k / k!, and Σ (−1)^k k! A₀₀^(−k−1) v^k / k! = 1/η. This gives every order.",
+        _faa_all_orders,
+        z > -beta,
+        z < beta,
+    ),
+    entry(
+        "eta.faa-di-bruno.expanded",
+        "Remark 3.3 (faa)",
+        f"An instance: the corrected formula with bell_partial, up to order {_FAA_ORDER} for "
+        "arbitrary coefficients, and for the λ³ term of that COM-Poisson mean.",
+        _faa_expanded,
     ),
     entry(
         "eta.faa-di-bruno.radius",
         "Remark 3.3 (faa)",
         "The series converges only up to the nearest zero of η. For COM-Poisson with ν = 2 there "
         "is one between −1.4458 and −1.4457.",
-        lambda: changes_sign(lambda z: eta(1, 1, 1, 2, z), "-1.4457", "-1.4458"),
+        lambda: changes_sign(lambda rate: eta(1, 1, 1, 2, rate), "-1.4457", "-1.4458"),
     ),
     entry(
         "eta.pmf",

@@ -16,6 +16,7 @@ from symcount.ledger.paper.notation import (
     checked,
     entry,
     equal,
+    greater,
     k,
     less,
     mu,
@@ -71,6 +72,15 @@ def _bottom(a: sp.Expr) -> sp.Expr:
     return _skewness(G(a), 0, a)[1]
 
 
+def _negative_to_one() -> list[Any]:
+    start, middle = sp.Rational("0.729729"), sp.Rational("0.95")
+    return [
+        less(_top(start + (middle - start) * y), 0),
+        greater(_top(middle + (1 - middle) * y).diff(y), 0),
+        equal(_top(sp.S.One), 0),
+    ]
+
+
 CLAIMS = [
     entry(
         "tilted.pmf",
@@ -106,7 +116,7 @@ CLAIMS = [
             G(alpha + 1) * mu**x / factorial(x) * _stable_mean(y ** (x + 1) * exp(-mu * y)),
         ),
         alpha < 1,
-        at={alpha: "2/5", mu: 6, x: 2},
+        at={alpha: "2/5", mu: 25, x: 2},
     ),
     entry(
         "tilted.factorial-moments",
@@ -163,11 +173,10 @@ CLAIMS = [
     entry(
         "tilted.limit-sign.corrected",
         "§2.2, after (skew2)",
-        "It is negative beyond its zero. This entry covers 0.73 ≤ α ≤ 0.99, by the sign of the "
-        "numerator.",
-        lambda: less(_top(alpha), 0),
-        alpha >= sp.Rational("0.73"),
-        alpha <= sp.Rational("0.99"),
+        "It is negative for 0.729729 ≤ α < 1: its numerator is negative up to α = 0.95, and "
+        "from there rises to 0 at α = 1.",
+        _negative_to_one,
+        y <= 1,
     ),
     checked(
         "tilted.limit-decreasing",
