@@ -27,7 +27,7 @@ class Chart:
     def __init__(self, model: Model, held: Values, mean: float, solved: str | None) -> None:
         self.model, self.held, self.mean = model, held, mean
         names = [name for name in model.ranges if name not in held and name != solved]
-        owners = [next((n for n in rule.names if n in names), None) for rule in model.rules]
+        owners = [next((n for n in rule.lines if n in names), None) for rule in model.rules]
         self.bounded = [(n, rule) for n, rule in zip(owners, model.rules, strict=True) if n]
         self.scale = model.hints.scale if model.hints.scale in names else None
         self.names = sorted(names, key=lambda name: (name == self.scale, name in owners))

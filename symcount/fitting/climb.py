@@ -27,9 +27,9 @@ def climb(
     surface: Surface, point: Point, free: list[int], slack: float = 0.0, steps: int = MOST_STEPS
 ) -> Summit:
     """Maximise over the `free` coordinates, until less than `slack` remains to be gained."""
-    tolerance = max(slack, point.tolerance)
     slopes, symbolic, radius = None, True, LONGEST_STEP
     for _ in range(steps):
+        tolerance = max(slack, point.tolerance)
         slopes = surface.slopes(point, free, slopes, symbolic)
         if slopes is None:
             break
@@ -41,7 +41,6 @@ def climb(
         if higher is not None:
             point = higher
         elif slopes.symbolic:
-            # Digamma differences cancel at huge arguments, where the values still hold.
             symbolic, radius = False, LONGEST_STEP
         else:
             remaining = slopes.gradient @ _newton_step(slopes, LONGEST_STEP, tolerance)

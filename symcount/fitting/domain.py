@@ -51,14 +51,16 @@ def rules_of(template: CountDistribution, symbols: Symbols, ranges: dict[str, Ra
         if affine and denominator.is_positive and not numerator.is_positive:
             # A parameter bounded from above always has room, just above 0.
             order = sorted(used, key=lambda n: bool(numerator.diff(used[n]).is_negative))[::-1]
-            rules.append(Rule(tuple(order), _evaluator(polynomial, list(used)), closed))
+            rules.append(Rule({name: _line(numerator, name, used) for name in order}, closed))
     return rules
 
 
-def _evaluator(polynomial: sp.Poly, names: list[str]) -> Any:
-    """The polynomial as a function that is exact on exact numbers, and quick on floats."""
-    compiled = sp.lambdify(polynomial.gens, polynomial.as_expr(), "math", dummify=True)
-    return lambda values: compiled(*(values[name] for name in names))
+def _line(slack: sp.Expr, name: str, symbols: Symbols) -> Any:
+    """As a function that is exact on exact numbers, and quick on floats."""
+    others = {other: symbol for other, symbol in symbols.items() if other != name}
+    line = slack.subs(symbols[name], 0), slack.diff(symbols[name])
+    compiled = sp.lambdify(list(others.values()), line, "math", dummify=True)
+    return lambda values: compiled(*(values[other] for other in others))
 
 
 def _inequalities(domain: sp.Basic) -> Iterator[tuple[sp.Expr, bool]]:

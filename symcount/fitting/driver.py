@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -89,19 +90,20 @@ def fit_model(model: Model, sample: Sample, fixed: Exact) -> Fit:
         _build=partial(source.distribution, values, fixed if source is model else {}),
     )
     if not (model.hints.law and model.domain_is_complete and sample.values[-1] < SMALL_COUNTS):
-        _confirm(result)
+        return _confirmed(result, maximum.summit.point.level)
     return result
 
 
-def _confirm(result: Fit) -> None:
-    """The search uses quick likelihoods; what is reported must agree with the careful one."""
+def _confirmed(result: Fit, level: float) -> Fit:
+    """The search uses quick likelihoods. The careful one must agree, and is the one reported."""
     sample = result.sample
     loglik = float(sample.frequencies @ result.distribution.numeric().logpmf(sample.values))
-    if not abs(loglik - result.loglik) <= 1e-6 + 1e-11 * (sample.size - loglik):
+    if not abs(loglik - result.loglik) <= 10 * level + 1e-11 * (sample.size - loglik):
         raise PrecisionError(
             f"the search found the log-likelihood {result.loglik!r} for {result.distribution}, "
             f"but its true value is {loglik!r}"
         )
+    return replace(result, loglik=loglik)
 
 
 def _notes(maximum: Maximum, estimate: Estimate, limit: Limit | None) -> Iterator[str]:

@@ -17,7 +17,7 @@ import numpy as np
 from symcount.fitting.climb import Summit, climb
 from symcount.fitting.ranges import Values
 from symcount.fitting.surface import Point, Surface, mean_and_variance
-from symcount.fitting.walk import LEVEL, Walk, movement, walk
+from symcount.fitting.walk import Walk, movement, walk
 
 RESTARTS = 4
 FAR = 5.0  # a coordinate beyond this is well on its way to an end
@@ -31,7 +31,7 @@ class Maximum:
     limits: Values = field(default_factory=dict)  # only approached
     walls: Values = field(default_factory=dict)  # edges of validity that the domain does not state
     flat: set[str] = field(default_factory=set)
-    cut_short: bool = False  # a limit could not be followed until the likelihood was level
+    cut_short: bool = False  # a walk was blocked before its course was clear
 
     @property
     def converged(self) -> bool:
@@ -47,7 +47,7 @@ def settle(surface: Surface, point: Point) -> Maximum:
         if higher is None:
             break
         point = surface.at(np.nan_to_num(higher.coordinates, posinf=25, neginf=-25)) or higher
-    if maximum.flat:
+    if maximum.flat and not maximum.ends:
         maximum = _on_a_face(surface, maximum) or maximum
     _check_rate(surface, maximum)
     return maximum
@@ -67,7 +67,7 @@ def _on_a_face(surface: Surface, maximum: Maximum) -> Maximum | None:
         if start is None:
             continue
         summit = climb(surface, start, [i for i in range(len(names)) if i != index])
-        if summit.point.value >= point.value - LEVEL * point.tolerance:
+        if summit.point.value >= point.value - point.level:
             face = Maximum(surface, summit, ends={names[index]: side})
             _survey(surface, face, may_restart=False)
             return face
@@ -103,11 +103,15 @@ def _hold(surface: Surface, maximum: Maximum, index: int, inward: Walk, outward:
     moves = movement(surface, inward.last, top, index)
     if outward.ending == "blocked" and abs(u) < FAR and not maximum.summit.converged:
         return  # at a wall
-    if inward.ending != "fall":
-        maximum.flat |= {*moves} or {surface.chart.names[index]}
+    if inward.ending == "blocked" and inward.last is maximum.summit.point and abs(u) > FAR:
+        maximum.cut_short = True
+    elif inward.ending != "fall":
+        maximum.flat |= {*moves}
+        if abs(u) > FAR:
+            top = inward.last  # held far out, it would hide the limit that it stands in for
     elif _reach_end(surface, maximum, top, index, math.copysign(1, u)):
         return
-    elif outward.ending == "blocked" and abs(u) < FAR:
+    elif outward.last is inward.top and abs(u) < FAR:  # level only as far as a wall
         maximum.flat |= {*moves}
     else:
         for name, direction in moves.items():
@@ -117,7 +121,7 @@ def _hold(surface: Surface, maximum: Maximum, index: int, inward: Walk, outward:
         # About as much remains to be gained as the last unit of the coordinate gave.
         pace = abs(u - inward.last.coordinates[index])
         fall = (top.value - inward.last.value) * math.exp(-pace)
-        maximum.cut_short |= outward.ending == "blocked" and fall > max(1e-4, LEVEL * top.tolerance)
+        maximum.cut_short |= outward.ending == "blocked" and fall > max(1e-4, top.level)
     maximum.summit = climb(surface, top, [i for i in maximum.summit.free if i != index])
 
 
@@ -145,7 +149,7 @@ def _reach_end(surface: Surface, maximum: Maximum, top: Point, index: int, side:
     if end is None:
         return False
     summit = climb(surface, end, rest)
-    if summit.point.value < top.value - LEVEL * top.tolerance:
+    if summit.point.value < top.value - top.level:
         return False
     name = surface.chart.names[index]
     maximum.summit, maximum.ends[name] = summit, side

@@ -71,7 +71,7 @@ HINTS: dict[type, Hints] = {
         nested={
             families.FractionalPoisson: dict,
             families.TiltedFractionalPoisson: lambda alpha, mu: {"alpha": alpha, "beta": alpha},
-            families.NegativeBinomial: lambda r, p: {"alpha": 0.0, "delta": r},
+            families.NegativeBinomial: lambda r, p: {"alpha": 1e-12, "delta": r},
         },
     ),
     # The log-likelihood is concave in (log λ, ν).

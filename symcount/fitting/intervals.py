@@ -12,7 +12,7 @@ import numpy as np
 
 from symcount.data import Sample, tally
 from symcount.errors import DataError
-from symcount.fitting.edges import settle
+from symcount.fitting.edges import FAR, settle
 from symcount.fitting.estimate import Estimate
 from symcount.fitting.ranges import LogRange, Values
 from symcount.fitting.search import highest
@@ -20,7 +20,7 @@ from symcount.parallel import run_all
 
 Intervals = dict[str, tuple[float, float]]
 
-REACH = 18.0  # a profile that has not fallen by this coordinate is taken never to fall
+REACH = 18.0  # the coordinate from which a profile sets out if the estimate is at an end
 
 
 def profile_intervals(
@@ -74,6 +74,9 @@ class _Profile:
         u = np.clip(self.range.coordinate(value), min(self.solved), max(self.solved))
         return self.solved[min(self.solved, key=lambda v: abs(v - u))][1]
 
+    def _has_room(self, u: float) -> bool:
+        return abs(u) < (1e9 if isinstance(self.range, LogRange) else 2 * REACH)
+
     def crossing(self, cutoff: float, side: int) -> float:
         from scipy.optimize import brentq
 
@@ -82,14 +85,15 @@ class _Profile:
         stride = 1.0
         if error := self.estimate.errors.get(self.name):
             stride = min(cutoff * error / self.range.derivatives(self.centre)[0] / 2, stride)
-        reach = REACH + math.log1p(self.sample.values[-1])
-        reach *= 100 + abs(self.centre) if isinstance(self.range, LogRange) else 1
-        inside = self.centre
+        far, inside = FAR + math.log1p(self.sample.values[-1]), self.centre
         while self.deviation(outside := inside + side * stride) < cutoff:
-            if side * outside > reach:
+            # Towards an end the profile levels out exponentially, so its last change bounds the rest.
+            change = abs(self.deviation(outside) - self.deviation(inside))
+            level = stride >= 2 and change < (cutoff - self.deviation(outside)) / 30
+            if side * outside > far and (level or not self._has_room(outside)):
                 return self.range.end(side)
             inside, stride = outside, min(2 * stride, max(3, abs(outside) / 3))
-        root = brentq(lambda u: self.deviation(u) - cutoff, inside, outside, xtol=1e-6 * stride)
+        root = brentq(lambda u: self.deviation(u) - cutoff, inside, outside, xtol=1e-5 * stride)
         return self.range.value(root)
 
 

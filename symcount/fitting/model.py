@@ -96,7 +96,7 @@ class Model:
     def _is_plain_rate(self, name: str, term: sp.Expr, k: sp.Symbol) -> bool:
         """Whether the parameter is free to be any λ > 0, and enters only as λ^k."""
         rate = self.symbols[name]
-        free = self.ranges[name] == Range(0) and not any(name in rule.names for rule in self.rules)
+        free = self.ranges[name] == Range(0) and not any(name in rule.lines for rule in self.rules)
         return free and log_of(term).diff(rate) == k / rate
 
     def guess_log_rate(self, values: Values, mean: float) -> float:
@@ -119,7 +119,7 @@ class Model:
         exact |= fixed
         for rule in self.rules:
             # Rounding must not carry a maximum at δ = β/α to either side of it.
-            name = next((name for name in rule.names if name in values and name not in fixed), None)
+            name = next((name for name in rule.lines if name in values and name not in fixed), None)
             if name and math.isclose(end := rule.bound(name, exact)[0], exact[name], rel_tol=1e-14):
                 exact[name] = end
         return self.template.subs({self.symbols[name]: value for name, value in exact.items()})

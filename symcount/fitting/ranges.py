@@ -49,8 +49,15 @@ class Range:
             return math.sinh(u) if math.isinf(self.low) else self.low + math.exp(u)
         if math.isinf(self.low):
             return self.high - math.exp(-u)
-        gap = (self.high - self.low) / (1 + math.exp(abs(u)))
-        return self.high - gap if u > 0 else self.low + gap
+        v = u - self._shift
+        gap = (self.high - self.low) / (1 + math.exp(abs(v)))
+        return self.high - gap if v > 0 else self.low + gap
+
+    @property
+    def _shift(self) -> float:
+        """This makes a wide range like an unbounded one: δ < β/α keeps its coordinate as α → 0."""
+        width = self.high - self.low
+        return math.log(width) if 1 < width < math.inf else 0.0
 
     def coordinate(self, value: float) -> float:
         if not self.low < value < self.high:
@@ -59,7 +66,7 @@ class Range:
         if min(gaps) == math.inf:
             return math.asinh(value)
         above, below = (0.0 if gap == math.inf else math.log(gap) for gap in gaps)
-        return above - below
+        return above - below + self._shift
 
     def derivatives(self, u: float) -> tuple[float, float]:
         """The first two derivatives of `value`."""
@@ -67,8 +74,9 @@ class Range:
             return (math.cosh(u), math.sinh(u)) if math.isinf(self.low) else (math.exp(u),) * 2
         if math.isinf(self.low):
             return math.exp(-u), -math.exp(-u)
-        first = (self.high - self.low) / (2 * math.cosh(u / 2)) ** 2
-        return first, -first * math.tanh(u / 2)
+        half = (u - self._shift) / 2
+        first = (self.high - self.low) / (2 * math.cosh(half)) ** 2
+        return first, -first * math.tanh(half)
 
     def stored(self, number: Any) -> float:
         """The form in which the search holds the user's `number`."""
@@ -106,14 +114,14 @@ class LogRange(Range):
 
 @dataclass(frozen=True)
 class Rule:
-    """The joint condition slack ≥ 0 (or > 0), where slack is affine in each of `names`."""
+    """The joint condition slack ≥ 0 (or > 0), where slack is affine in each parameter."""
 
-    names: tuple[str, ...]  # in the order in which they are best bounded by the others
-    slack: Callable[[Mapping[str, Any]], Any]
+    # From the other parameters, the slack where this one is 0, and its slope. The parameter that
+    # is best bounded by the others comes first.
+    lines: dict[str, Callable[[Mapping[str, Any]], Any]]
     closed: bool
 
     def bound(self, name: str, values: Mapping[str, Any]) -> tuple[Any, Any]:
         """The value of `name` at which the slack is 0, and the side of it that is forbidden."""
-        at_zero = self.slack({**values, name: 0})
-        slope = self.slack({**values, name: 1}) - at_zero
+        at_zero, slope = self.lines[name](values)
         return (-at_zero / slope, -1 if slope > 0 else 1) if slope else (math.inf, 1)

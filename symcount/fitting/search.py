@@ -17,7 +17,6 @@ from symcount.fitting.edges import Maximum, settle
 from symcount.fitting.model import Model, model_of
 from symcount.fitting.ranges import Values
 from symcount.fitting.surface import Point, Surface
-from symcount.fitting.walk import LEVEL
 
 MANY_COUNTS = 150
 GRID_POINTS = 48
@@ -44,7 +43,7 @@ class Search:
             return self._maximise(whole)
         maximum = self._maximise(Surface(model, self.sample, held, condensed=True))
         point = whole.at(maximum.summit.point.coordinates)
-        if point and abs(point.value - maximum.summit.point.value) < LEVEL * point.tolerance:
+        if point and abs(point.value - maximum.summit.point.value) < point.level:
             return maximum
         return settle(whole, highest(whole, [maximum.summit.point.values], False, slack=1e-4))
 

@@ -25,6 +25,11 @@ class Point:
     value: float  # the log-likelihood
     tolerance: float  # smaller gains are not worth seeking, or are lost in rounding
 
+    @property
+    def level(self) -> float:
+        """Likelihoods that differ by less than this are taken to be equal."""
+        return max(3e-7, 10 * self.tolerance)
+
     def moved(self, which: list[int], step: Array) -> Array:
         coordinates = self.coordinates.copy()
         coordinates[which] += step
@@ -63,9 +68,9 @@ class Surface:
         except (SymcountError, ArithmeticError) as error:
             self.refusal = error
             return None
-        if not (math.isfinite(value) and noise < 1e-7 + 1e-9 * self.size):
+        if not (math.isfinite(value) and noise < 1e-5 + 1e-7 * self.size):
             return None
-        tolerance = max(1e-9, 1e-13 * (self.size - value), noise / 10)
+        tolerance = max(1e-9, 1e-13 * (self.size - value), noise)
         return Point(coordinates, values, law, value, tolerance)
 
     def _noise(self, values: Values, logpmf: Array) -> float:
@@ -83,14 +88,16 @@ class Surface:
         """Set log λ in `values` by Newton's method on the log of the mean, within a bracket."""
         low, high, stride = -math.inf, math.inf, 1.0
         values[rate] = self.model.guess_log_rate(values, self.mean)
-        for _ in range(60):
+        for attempt in range(60):
             try:
                 law = self.model.law(values)
             except SymcountError as error:  # the series diverges, or its mass is out of reach
                 self.refusal, step = error, -math.inf
             else:
                 mean, variance = mean_and_variance(law)
-                if (mean - self.mean) ** 2 <= 1e-15 * variance + (1e-14 * mean) ** 2:
+                # A miss of z standard deviations costs n z²/2. Rounding may not allow a tiny z.
+                allowed = 1e-15 * 10 ** min(attempt // 2, 5)
+                if (mean - self.mean) ** 2 <= allowed * variance + (1e-14 * mean) ** 2:
                     return law
                 step = self._rate_step(mean, variance)
                 # A small change of λ only tilts the masses, which is cheaper than a new law.
@@ -100,7 +107,9 @@ class Surface:
             if abs(step) > stride:
                 step, stride = math.copysign(stride, step), 3 * stride
             proposal = values[rate] + step
-            if proposal == values[rate]:
+            if proposal == values[rate] or (
+                math.isfinite(step) and high - low < 1e-15 * abs(proposal)
+            ):
                 return law
             values[rate] = proposal if low < proposal < high else (low + high) / 2
             if not low < values[rate] < high:
@@ -129,9 +138,11 @@ class Surface:
         return by_differences(rise, guess, point.tolerance)
 
     def _symbolic_slopes(self, point: Point, free: list[int]) -> Slopes | None:
-        if self.model.scores is None:
-            return None
         names = [self.chart.names[i] for i in free]
+        # Differences of digamma values cancel when a parameter dwarfs the counts.
+        dwarfed = any(abs(point.values[name]) > 1e7 * (1 + self.mean) for name in names)
+        if self.model.scores is None or dwarfed:
+            return None
         gradient, information = self.model.scores.derivatives(
             point.values, names, point.law, self.counts, self.frequencies, bool(self.rate)
         )

@@ -12,8 +12,6 @@ from symcount.fitting.climb import Summit, climb
 from symcount.fitting.ranges import Values
 from symcount.fitting.surface import Point, Surface
 
-LEVEL = 300  # likelihoods within this many tolerances are taken to be equal
-
 
 @dataclass(frozen=True)
 class Walk:
@@ -29,7 +27,7 @@ def walk(surface: Surface, summit: Summit, start: Point, index: int, inward: boo
     drift = _ridge(summit, index) * math.copysign(1, u) * (-1 if inward else 1)
     alone = np.eye(len(drift))[index] * drift
     top = last = start
-    level, travelled, stride = LEVEL * start.tolerance, 0.0, 1.0
+    level, travelled, stride = start.level, 0.0, 1.0
     for _ in range(40):
         # Along a ridge the other coordinates go on as they have been going.
         trials = [
