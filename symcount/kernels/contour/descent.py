@@ -33,16 +33,17 @@ class Vertex:
         self.ceiling = arb.pos_inf()  # of the edge that starts here
         self.before: Vertex | None = None
         self.after: Vertex | None = None
-        slope, bend = jet.slope.abs_upper(), jet.bend.abs_upper()
-        cubic = (jet.remainder(jet.reach) / jet.reach**3).upper()
-        if not (cubic.is_finite() and slope.is_finite()):
-            raise TooWideError
-        by_bend = max(slope / (2 * bend), (slack / bend).sqrt())
-        by_cubic = max((slope / (3 * cubic)).sqrt(), (slack / cubic).root(3))
-        self.scale = min(jet.reach, by_bend, by_cubic).mid()
-        self.trusted = min(jet.reach, bend / (6 * cubic)).mid()  # Φ is quadratic this far
-        self.calm = slope * self.scale < 2.1 * slack  # beside a saddle, or on flat ground
-        self.sharp = 1024 * jet.height.rad() < 1 + jet.slope.abs_lower() * self.scale
+        with working_precision(min(self.bits, 256)):
+            slope, bend = jet.slope.abs_upper(), jet.bend.abs_upper()
+            cubic = (jet.remainder(jet.reach) / jet.reach**3).upper()
+            if not (cubic.is_finite() and slope.is_finite()):
+                raise TooWideError
+            by_bend = max(slope / (2 * bend), (slack / bend).sqrt())
+            by_cubic = max((slope / (3 * cubic)).sqrt(), (slack / cubic).root(3))
+            self.scale = min(jet.reach, by_bend, by_cubic).mid()
+            self.trusted = min(jet.reach, bend / (6 * cubic)).mid()  # Φ is quadratic this far
+            self.calm = slope * self.scale < 2.1 * slack  # beside a saddle, or on flat ground
+            self.sharp = 1024 * jet.height.rad() < 1 + jet.slope.abs_lower() * self.scale
 
     def is_peak(self) -> bool:
         return not any(v and v.height > self.height for v in (self.before, self.after))
@@ -118,8 +119,11 @@ class Polygon:
     def split(self, a: Vertex, b: Vertex) -> None:
         """Halve an edge, and approach an end of much finer scale geometrically."""
         d = b.w - a.w
-        near_a, near_b = (a.scale / abs(d)).sqrt(), (b.scale / abs(d)).sqrt()
-        cuts = [a.w + d * near_a] * (near_a < 0.2) + [a.w + d / 2]
+        with working_precision(64):
+            length = abs(d)
+            near_a, near_b = ((v.scale / length).sqrt().mid() for v in (a, b))
+        only_at_end = length < 4 and min(near_a, near_b) < 1e-3
+        cuts = [a.w + d * near_a] * (near_a < 0.2) + [a.w + d / 2] * (not only_at_end)
         cuts += [b.w - d * near_b] * (near_b < 0.2)
         self.replace(a, [self.vertex(w) for w in cuts], b)
 

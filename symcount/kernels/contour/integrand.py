@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
-from flint import acb, arb
+from flint import acb, arb, ctx
+
+from symcount.kernels.balls import working_precision
 
 
 class Jet(NamedTuple):
@@ -104,10 +106,13 @@ def edge_ceiling(integrand: Integrand, a: Jet, b: Jet) -> arb:
     if b.height > a.height:
         a, b = b, a
     d = b.w - a.w
-    length = abs(d).upper()
-    square = (a.bend * d * d).real + a.remainder(length) if length < 4 else arb.pos_inf()
-    rise = parabola_ceiling((a.slope * d).real, square)
+    # Only the height needs every bit of a gigantic exponent.
+    with working_precision(max(min(ctx.prec, 256), ctx.prec // 2)):
+        length = abs(d).upper()
+        log_length = length.log()
+        square = (a.bend * d * d).real + a.remainder(length) if length < 4 else arb.pos_inf()
+        rise = parabola_ceiling((a.slope * d).real, square)
     bound = upper(a.height + rise)
     if not rise < 1:
         bound = min(bound, integrand.ceiling(a.w, b.w))
-    return upper(bound + length.log()) if length > 0 else arb.neg_inf()
+    return upper(bound + log_length) if length > 0 else arb.neg_inf()
