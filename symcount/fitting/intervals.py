@@ -87,7 +87,7 @@ class _Profile:
             stride = min(cutoff * error / self.range.derivatives(self.centre)[0] / 2, stride)
         far, inside = FAR + math.log1p(self.sample.values[-1]), self.centre
         while self.deviation(outside := inside + side * stride) < cutoff:
-            # Towards an end the profile levels out exponentially, so its last change bounds the rest.
+            # A profile levels out exponentially, so its last change foretells the rest.
             change = abs(self.deviation(outside) - self.deviation(inside))
             level = stride >= 2 and change < (cutoff - self.deviation(outside)) / 30
             if side * outside > far and (level or not self._has_room(outside)):
