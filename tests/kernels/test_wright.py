@@ -71,6 +71,11 @@ def test_order_minus_one_third_is_airy(z):
     assert_matches(enclose("-1/3", "2/3", z), expected)
 
 
+def test_terms_that_dip_before_a_far_peak():
+    arguments = -0.99771, 80.7, -1.11 + 0.01j
+    assert_matches(enclose(*arguments), enclose(*arguments, bits=200, method=by_integral))
+
+
 def test_degenerate_parameters():
     with working_precision(128):
         assert_matches(enclose(0, 3, -1e6), arb(-(10**6)).exp() / 2)

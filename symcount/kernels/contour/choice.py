@@ -94,10 +94,11 @@ def _lengths(
     first = peak = max(log_term(start), log_term(start + 1))
     count = 2
     while True:
-        size = log_term(start + count)
-        peak = max(peak, size)
+        peak = max(peak, log_term(start + count))
         loss = 0 if positive else min(2 * (peak - first), 1e9)
         yield count, int(loss / math.log(2))
-        if start + count >= stop or size < peak - loss - bits * math.log(2):
+        # Small terms may be a dip before a far peak.
+        later = (k for j in range(20) if (k := start + count * 4**j) <= stop)
+        if all(log_term(k) < peak - loss - bits * math.log(2) for k in later):
             return
         count += count // 2

@@ -56,7 +56,7 @@ class Polygon:
         self.integrand, self.depth = integrand, depth
         self.slack = 2 + depth / 80  # the loss, in log units, that is not worth a move
         self.top = arb.neg_inf()
-        self.blurred = False  # whether the height of the highest edge is uncertain
+        self.blur = arb(0)  # the uncertainty in the height of the highest edge
         self.made, self.ticket = 0, count()
         self.heap: list[tuple[arb, int, Vertex, Vertex]] = []
         vertices = [self.vertex(w) for w in corners]
@@ -66,7 +66,7 @@ class Polygon:
     def vertex(self, w: acb) -> Vertex:
         self.made += 1
         if self.made > MAX_VERTICES:
-            if self.blurred:
+            if not self.blur < 1e-6:
                 raise TooWideError
             raise LimitError(f"no path of integration was found in {MAX_VERTICES} steps")
         # An exponent of thousands of bits needs them all only very near its saddle.
@@ -100,8 +100,8 @@ class Polygon:
 
     def examine(self, a: Vertex, b: Vertex) -> None:
         high, low = (a, b) if a.height > b.height else (b, a)
-        self.blurred = not high.jet.height.rad() < 1
-        if self.blurred and (high.calm or high.jet.slope.contains(0)):
+        self.blur = high.jet.height.rad()
+        if not self.blur < 1 and (high.calm or high.jet.slope.contains(0)):
             raise TooWideError
         d = b.w - a.w
         if abs(d) > 1.5 * min(a.scale, b.scale):
