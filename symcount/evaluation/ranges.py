@@ -8,12 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, reduce
-from math import comb, factorial
+from math import factorial
 from operator import add, mul
 from typing import TypeAlias
 
 import sympy
-from flint import arb, arb_series, fmpq
+from flint import arb, arb_poly, arb_series, fmpq
 
 from symcount.errors import DomainError, LimitError, PrecisionError
 from symcount.evaluation.program import Program
@@ -21,7 +21,8 @@ from symcount.kernels.balls import Real, ball, indeterminate
 
 Span: TypeAlias = tuple[fmpq, fmpq]
 
-_ORDER = 8
+_ORDER = 9
+_PIECES = 16
 _SERIES: dict[type, Callable[[arb_series], arb_series]] = {
     sympy.exp: arb_series.exp,
     sympy.log: arb_series.log,
@@ -115,12 +116,10 @@ class Range:
         wide = self._jet([span_ball(span)])
         if not wide[0].is_finite():
             return indeterminate(), indeterminate()
-        coefficients = [*self._jet([(span[0] + span[1]) / 2])[:-1], wide[-1]]
-        offset = arb(0, (span[1] - span[0]) / 2)
-        value, slope = (
-            _tighter(wide[order], _horner(coefficients, order, offset)) for order in (0, 1)
-        )
-        return value, slope
+        polynomial = arb_poly([*self._jet([(span[0] + span[1]) / 2])[:-1], wide[-1]])
+        radius = (span[1] - span[0]) / 2
+        value = _tighter(wide[0], _polynomial_range(polynomial, radius))
+        return value, _tighter(wide[1], _polynomial_range(polynomial.derivative(), radius))
 
     def vanishes_at(self, point: sympy.Expr, order: int = 0) -> bool:
         """Whether a function of one symbol, or a derivative of it, is exactly 0 at `point`."""
@@ -178,7 +177,7 @@ class _Jet:
         self._derivatives: list[sympy.Expr] = []
         try:
             self._collect(expr)
-            self._program = Program(self._derivatives, symbols)
+            self._program: Program | None = Program(self._derivatives, symbols)
         except (PrecisionError, DomainError):
             self._program = None
 
@@ -241,12 +240,11 @@ def _integer_power(series: arb_series, exponent: int) -> arb_series:
     return half * half * series if exponent % 2 else half * half
 
 
-def _horner(coefficients: list[arb], order: int, offset: arb) -> arb:
-    """The polynomial's derivative of that order, over order!, at `offset`."""
-    total = arb(0)
-    for power in range(len(coefficients) - 1, order - 1, -1):
-        total = total * offset + comb(power, order) * coefficients[power]
-    return total
+def _polynomial_range(polynomial: arb_poly, radius: fmpq) -> arb:
+    """Its values on [−radius, radius], by the mean value form on pieces, which cost little."""
+    slope, offset = polynomial.derivative(), arb(0, radius / _PIECES)
+    centres = (arb(radius * j / _PIECES) for j in range(1 - _PIECES, _PIECES, 2))
+    return reduce(arb.union, (polynomial(c) + slope(c + offset) * offset for c in centres))
 
 
 def _tighter(first: arb, second: arb) -> arb:

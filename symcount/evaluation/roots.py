@@ -66,11 +66,14 @@ def _fraction(expr: sympy.Expr, divisors: list[sympy.Expr]) -> tuple[sympy.Expr,
     if expr.is_Pow and expr.exp.is_Integer and expr.free_symbols:
         top, bottom = _fraction(expr.base, divisors)
         if expr.exp < 0:
-            divisors += [factor.as_base_exp()[0] if factor.is_Pow and factor.exp.is_Integer else factor for factor in sympy.Mul.make_args(top)]
+            divisors += [
+                factor.as_base_exp()[0] if factor.is_Pow and factor.exp.is_Integer else factor
+                for factor in sympy.Mul.make_args(top)
+            ]
             top, bottom = bottom, top
         return top ** abs(expr.exp), bottom ** abs(expr.exp)
     if expr.is_Pow and expr.exp.is_Rational and expr.exp < 0 and expr.free_symbols:
-        divisors.append(expr.base ** -expr.exp)
+        divisors.append(expr.base**-expr.exp)
         return sympy.S.One, divisors[-1]
     if not (expr.is_Add or expr.is_Mul):
         return expr, sympy.S.One

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from functools import partial
+from typing import TYPE_CHECKING
 
 import sympy as sp
 
 from symcount.errors import DomainError, LimitError
 from symcount.families.dispersion_conditions import sufficient_conditions
 from symcount.families.dispersion_criteria import SIGNS, Criteria
-from symcount.proof.assumptions import Assumptions, Case, as_condition, listed
+from symcount.proof.assumptions import Assumptions, as_condition, listed
+from symcount.proof.case import Case
 from symcount.proof.claims import Claim, exact_sign
 from symcount.proof.prover import Budget, as_steps, find_witness, no_witness
 from symcount.proof.refutation import Evidence, Hunt
@@ -20,21 +22,19 @@ from symcount.proof.verdict import Point, Step, Verdict, point_formula
 if TYPE_CHECKING:
     from symcount.families.base import CountDistribution
 
-Kind: TypeAlias = Literal["over", "under", "equi", "depends", "undecided"]
-
 _BRIEF_EFFORT, _FULL_EFFORT = 60, 600
 _MEANING = {"over": "is above", "under": "is below", "equi": "equals"}
 
 
 @dataclass(frozen=True, repr=False)
 class DispersionVerdict(Verdict):
-    """A verdict on dispersion. `status` is "proved" unless `kind` is "undecided".
+    """A verdict on dispersion. `kind` is "over", "under", "equi", "depends" or "undecided".
 
     `conditions` maps a kind to a condition that suffices for it within the family's domain.
     `witnesses` maps a kind to parameter values that give it, if `kind` is "depends".
     """
 
-    kind: Kind = "undecided"
+    kind: str = "undecided"
     conditions: dict[str, sp.Basic] = field(default_factory=dict)
     witnesses: dict[str, Point] = field(default_factory=dict)
 
@@ -71,7 +71,8 @@ def _conditions(distribution: CountDistribution, budget: Budget) -> dict[str, sp
 
     def collect() -> None:
         domain = Assumptions(distribution.domain, distribution.free_symbols)
-        for kind, condition in sufficient_conditions(Criteria(distribution, domain), domain.cases()):
+        criteria = Criteria(distribution, domain)
+        for kind, condition in sufficient_conditions(criteria, domain.cases()):
             found[kind] = sp.Or(found.get(kind, sp.false), condition)
 
     budget.spend(0.5, collect, None)
@@ -89,23 +90,31 @@ class _Study:
         kind = self._budget.spend(0.4, lambda: self._record(start), None)
         if kind is not None and not self._criteria.distribution.free_symbols:
             how = "By algebra" if kind == "equi" else "By enclosure"
-            return DispersionVerdict("proved", (Step(f"{how}, the variance {_MEANING[kind]} the mean"),), kind=kind)
+            return DispersionVerdict(
+                "proved", (Step(f"{how}, the variance {_MEANING[kind]} the mean"),), kind=kind
+            )
         kinds, evidence = [kind] if kind else list(SIGNS), Evidence()
         for hunt, effort in ((Hunt.briefly, _BRIEF_EFFORT), (Hunt.thoroughly, _FULL_EFFORT)):
             if kind is not None:
-                self._budget.spend(0.4, lambda: self._hunt(hunt, self._criteria.claim(kind), evidence), None)  # noqa: B023
+                search = partial(self._hunt, hunt, self._criteria.claim(kind), evidence)
+                self._budget.spend(0.4, search, None)
             if len(self._witnesses) > 1:
                 return self._depends()
             for candidate in kinds:
                 if verdict := self._proved(candidate, effort):
                     return verdict
-        steps = (Step("No criterion applies, and no two points of different kinds were found"),)
+        failure = Step("No criterion applies, and no two points of different kinds were found")
         if kind is None or not evidence.digits:
-            return DispersionVerdict("undecided", steps)
-        steps += (Step(f"At every point tried, the variance {_MEANING[kind]} the mean"),)
-        return DispersionVerdict("checked", steps, None, len(evidence.digits), min(evidence.digits))
+            return DispersionVerdict("undecided", (failure,))
+        steps = (
+            failure,
+            Step(f"At every point tried, the variance {_MEANING[kind]} the mean"),
+        )
+        return DispersionVerdict("checked", steps, None, *evidence.checked())
 
-    def with_conditions(self, verdict: DispersionVerdict, conditions: dict[str, sp.Basic]) -> DispersionVerdict:
+    def with_conditions(
+        self, verdict: DispersionVerdict, conditions: dict[str, sp.Basic]
+    ) -> DispersionVerdict:
         """The conditions may lead to a witness of a kind that no point tried had shown."""
         assumptions = self._criteria.assumptions
 
@@ -114,8 +123,10 @@ class _Study:
                 point = find_witness(assumptions, assumptions.restricted(self._cases, condition))
                 if point is not None:
                     self._record(point)
-            for kind in {"over", "under"} - self._witnesses.keys() if self._witnesses else ():
-                self._hunt(Hunt.briefly, Claim(-SIGNS[kind] * self._criteria.excess, sp.S.Zero, ">="), Evidence())
+            for kind in ("over", "under"):
+                if self._witnesses and kind not in self._witnesses:
+                    never = Claim(sp.S.Zero, SIGNS[kind] * self._criteria.excess, ">=")
+                    self._hunt(Hunt.briefly, never, Evidence())
 
         self._budget.spend(1, visit, None)
         verdict = self._depends() if len(self._witnesses) > 1 else verdict
@@ -123,10 +134,15 @@ class _Study:
         return replace(verdict, conditions=conditions, steps=(*verdict.steps, *steps))
 
     def _proved(self, kind: str, effort: int) -> DispersionVerdict | None:
-        proof = self._budget.spend(0.5, lambda: self._criteria.prove(kind, self._cases, effort), None)
+        proof = self._budget.spend(
+            0.5, lambda: self._criteria.prove(kind, self._cases, effort), None
+        )
         if proof is None:
             return None
-        steps = (*as_steps(proof, self._criteria.assumptions), Step(f"Therefore the variance {_MEANING[kind]} the mean"))
+        steps = (
+            *as_steps(proof, self._criteria.assumptions),
+            Step(f"Therefore the variance {_MEANING[kind]} the mean"),
+        )
         return DispersionVerdict("proved", steps, kind=kind)
 
     def _depends(self) -> DispersionVerdict:

@@ -18,7 +18,7 @@ from flint import fmpq
 from symcount.evaluation.conversion import to_fmpq
 from symcount.families.dispersion_criteria import SIGNS, Criteria
 from symcount.proof import points
-from symcount.proof.assumptions import Case
+from symcount.proof.case import Case
 from symcount.proof.normal import branch_points
 from symcount.proof.probes import Sample, excludes_zero, ordered, sign_of, value_at
 from symcount.proof.rational import expanded, factored
@@ -39,7 +39,7 @@ class _Guess(NamedTuple):
 
 
 def sufficient_conditions(criteria: Criteria, cases: list[Case]) -> Iterator[tuple[str, sp.Basic]]:
-    """Pairs (kind, condition) such that the condition, within `cases`, is proved to give the kind."""
+    """Pairs (kind, condition), each condition proved to give its kind within `cases`."""
     indicators = {case: _indicators(criteria, case) for case in cases}
     pivots = _pivots(criteria, [expr for exprs in indicators.values() for expr in exprs[:1]])
     grid = [
@@ -48,7 +48,9 @@ def sufficient_conditions(criteria: Criteria, cases: list[Case]) -> Iterator[tup
         for local in [[case.apply(pivot) for pivot in pivots]]
         for kind, sample in _labelled(case, exprs, local)
     ]
-    guesses = list(_guesses([criteria.assumptions.outward(p) for p in pivots], [s for _, s in grid]))
+    guesses = list(
+        _guesses([criteria.assumptions.outward(p) for p in pivots], [s for _, s in grid])
+    )
     members = {kind: _bits(label == kind for label, _ in grid) for kind in SIGNS}
 
     def is_proved(kind: str, guess: _Guess) -> bool:
@@ -96,14 +98,18 @@ def _pivots(criteria: Criteria, indicators: list[sp.Expr]) -> list[sp.Expr]:
     if term is not None:
         arguments = {call.args[0] for call in term.atoms(sp.gamma)} | {k + 1}
         arguments |= {call.args[0] + call.args[1] for call in term.atoms(sp.rf)}
-        found += [criteria.assumptions.inward(a - b) for a, b in combinations(ordered(arguments), 2)]
+        found += [
+            criteria.assumptions.inward(a - b) for a, b in combinations(ordered(arguments), 2)
+        ]
         found += [criteria.assumptions.inward(power.exp) for power in ordered(term.atoms(sp.Pow))]
     for expr in indicators:
         found += branch_points(expr)
         if not expr.has(sp.Piecewise, sp.nan, sp.zoo):
             found += [factor for factor, _ in factored(expr).factors]
     plain = (expanded(p) for p in found if p.free_symbols and not p.has(k) and p.is_polynomial())
-    oriented = (-p if sp.LC(p, *ordered(p.free_symbols)).is_negative else p for p in plain if p.free_symbols)
+    oriented = (
+        -p if sp.LC(p, *ordered(p.free_symbols)).is_negative else p for p in plain if p.free_symbols
+    )
     return list(dict.fromkeys(oriented))[:_MOST_PIVOTS]
 
 
@@ -113,8 +119,16 @@ def _labelled(
     """Points of a grid that hits the pivots' zeros, and random ones, with the kind they suggest."""
     symbols = ordered(set().union(*(expr.free_symbols for expr in [*indicators, *pivots])))
     region = case.region.about(set(symbols))
-    scattered = list(islice(points.samples(region, set(symbols), points.WIDE), 20 * len(symbols) + 1))
-    zeros = {to_fmpq(root) for p in pivots if len(p.free_symbols) == 1 for root in sp.Poly(p).ground_roots() if root.is_Rational}
+    scattered = list(
+        islice(points.samples(region, set(symbols), points.WIDE), 20 * len(symbols) + 1)
+    )
+    zeros = {
+        to_fmpq(root)
+        for p in pivots
+        if len(p.free_symbols) == 1
+        for root in sp.Poly(p).ground_roots()
+        if root.is_Rational
+    }
     nodes = list(islice(product(sorted({*_GRID, *zeros}), repeat=len(symbols)), 100_000))
     nodes = random.Random(0).sample(nodes, min(len(nodes), _MOST_POINTS))
     lattice = (scattered[0] | dict(zip(symbols, node, strict=True)) for node in nodes if scattered)

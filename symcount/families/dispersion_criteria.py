@@ -10,7 +10,8 @@ import sympy as sp
 from symcount.algebra.held import substitute
 from symcount.errors import SymcountError
 from symcount.families.weighted import WeightedFamily
-from symcount.proof.assumptions import Assumptions, Case
+from symcount.proof.assumptions import Assumptions
+from symcount.proof.case import Case
 from symcount.proof.claims import Claim
 from symcount.proof.deduction import deduce_whole, heading, is_evidently_defined, regular_parts
 from symcount.proof.goal import Goal, Note, Proof, first, together
@@ -45,7 +46,9 @@ class Criteria:
         excess = self.assumptions.inward(self.excess)
         parts = [part for case in cases for part in regular_parts(case, self._is_regular, excess)]
         return together(
-            together([heading(part) if len(parts) > 1 else (), first(self._attempts(kind, part, effort))])
+            together(
+                [heading(part) if len(parts) > 1 else (), first(self._attempts(kind, part, effort))]
+            )
             for part in parts
         )
 
@@ -65,7 +68,9 @@ class Criteria:
     def _find_weight(self, case: Case) -> Weight | None:
         law, k = self.distribution, new_index()
         if case.values:
-            law = law.subs({self.assumptions.outward(s): self.assumptions.outward(v) for s, v in case.values})
+            law = law.subs(
+                {self.assumptions.outward(s): self.assumptions.outward(v) for s, v in case.values}
+            )
         if (term := law._term(k)) is None:
             return None
 
@@ -80,7 +85,9 @@ class Criteria:
         excess = self.excess_on(case)
         if not has_series(excess) or (weight := self.weight(case)) is None:
             return is_evidently_defined(excess, case.region)
-        return not excess.has(sp.Piecewise) and is_evidently_defined(sp.log(weight.at(weight.start), evaluate=False), case.region)
+        return not excess.has(sp.Piecewise) and is_evidently_defined(
+            sp.log(weight.at(weight.start), evaluate=False), case.region
+        )
 
     def _attempts(self, kind: str, case: Case, effort: int) -> Iterator[Proof | None]:
         sign, excess = SIGNS[kind], self.excess_on(case)
@@ -96,15 +103,19 @@ class Criteria:
                 yield self._by_moments(closed, sign, case, effort)
 
     def _by_moments(self, excess: sp.Expr, sign: int, case: Case, effort: int) -> Proof | None:
-        opening = Note("Compare the factorial moments a2 and a1 squared, which differ by the variance less the mean")
+        opening = Note("By the factorial moments, the variance less the mean is", excess)
         return together([(opening,), deduce_whole(_claim(excess, sign), case, effort)])
 
     def _by_weight(self, weight: Weight, sign: int, case: Case, effort: int) -> Proof | None:
         def attempt(goal: Goal) -> Proof | None:
-            return together(turan_sign(goal, weight, s, bool(sign)) for s in ([sign] if sign else [1, -1]))
+            return together(
+                turan_sign(goal, weight, s, bool(sign)) for s in ([sign] if sign else [1, -1])
+            )
 
         opening = Note("P(X = k) is proportional to w(k)/k!, where w(k) is", weight.expr)
-        closing = Note(f"By the lemma '{TURAN}', that is the sign of the variance less the mean", None, TURAN)
+        closing = Note(
+            f"By the lemma '{TURAN}', that is the sign of the variance less the mean", None, TURAN
+        )
         return together([(opening,), new_search(effort).deepen(attempt, case.region), (closing,)])
 
     def _by_coefficients(self, sign: int, case: Case, effort: int) -> Proof | None:
@@ -122,7 +133,9 @@ class Criteria:
         def attempt(goal: Goal) -> Proof | None:
             return together([goal.show(rate, True), goal.show(sign * coefficient, True, orders)])
 
-        closing = Note("By the coefficient condition, that is the sign of the variance less the mean")
+        closing = Note(
+            "By the coefficient condition, that is the sign of the variance less the mean"
+        )
         return together([new_search(effort // 4).deepen(attempt, case.region), (closing,)])
 
 

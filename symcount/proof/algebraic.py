@@ -38,7 +38,10 @@ def by_factors(goal: Goal) -> Iterator[Proof | None]:
     needed = [(f, p, goal.strict and p > 0) for f, p in factors if p % 2 or (goal.strict and p > 0)]
     options = [[s for s in (1, -1) if goal.plausible(s * f, strict)] for f, _, strict in needed]
     for signs in product(*options):
-        if constant * sympy.prod(s ** abs(p) for s, (_, p, _) in zip(signs, needed, strict=True)) > 0:
+        if (
+            constant * sympy.prod(s ** abs(p) for s, (_, p, _) in zip(signs, needed, strict=True))
+            > 0
+        ):
             premises = together(
                 goal.show(sign * factor, strict)
                 for sign, (factor, _, strict) in zip(signs, needed, strict=True)
@@ -113,7 +116,9 @@ def by_completed_square(goal: Goal) -> Iterator[Proof | None]:
             c, b, a = coefficients
             needs = [(a, True), (expanded(4 * a * c - b**2), goal.strict)]
             if all(goal.plausible(*need) for need in needs):
-                yield goal.because("By completing the square", together(goal.show(*n) for n in needs))
+                yield goal.because(
+                    "By completing the square", together(goal.show(*n) for n in needs)
+                )
 
 
 def by_assumption(goal: Goal) -> Iterator[Proof | None]:
@@ -122,9 +127,13 @@ def by_assumption(goal: Goal) -> Iterator[Proof | None]:
     for assumed, strict in goal.region.constraints:
         own = assumed.as_coefficients_dict()
         if not all(term.is_Atom for term in own):
-            for multiple in sorted({terms[term] / own[term] for term in own if term in terms}):
+            for multiple in sorted(
+                {1, *(terms[term] / own[term] for term in own if term in terms)}
+            ):
                 if multiple > 0:
-                    rest = goal.show(expanded(goal.expr - multiple * assumed), goal.strict and not strict)
+                    rest = goal.show(
+                        expanded(goal.expr - multiple * assumed), goal.strict and not strict
+                    )
                     yield goal.because("By subtracting an assumption", rest)
 
 
@@ -158,7 +167,9 @@ def by_exponentials(goal: Goal) -> Iterator[Proof | None]:
             sympy.prod(term.args[0] ** abs(c) for term, c in multiples.items() if side * c > 0)
             for side in (1, -1)
         )
-        yield goal.because("By taking exponentials", goal.show(sympy.S(larger - smaller), goal.strict))
+        yield goal.because(
+            "By taking exponentials", goal.show(sympy.S(larger - smaller), goal.strict)
+        )
 
 
 def by_powers(goal: Goal) -> Iterator[Proof | None]:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
-from itertools import islice, product
+from dataclasses import replace
+from itertools import islice
 
 import sympy
 from sympy.logic.boolalg import Boolean, BooleanAtom
@@ -12,42 +12,12 @@ from sympy.logic.boolalg import Boolean, BooleanAtom
 from symcount.algebra.held import substitute
 from symcount.errors import DomainError, LimitError
 from symcount.inputs import as_expr, shown
-from symcount.proof.normal import branch_points, without_branches
+from symcount.proof.case import Case, parts_where
 from symcount.proof.probes import ordered
-from symcount.proof.rational import expanded, factored
-from symcount.proof.region import Constraint, Region
+from symcount.proof.region import Region
 
 MOST_CASES = 256
 _OWN_SIGNS = {"positive": ">", "nonnegative": ">=", "negative": "<", "nonpositive": "<="}
-_NOT_A_NUMBER = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
-
-
-@dataclass(frozen=True)
-class Case:
-    """A region in the symbols that are left once the equations have given `values` to the rest."""
-
-    region: Region
-    values: tuple[tuple[sympy.Symbol, sympy.Expr], ...] = ()
-
-    def apply(self, expr: sympy.Expr) -> sympy.Expr:
-        return substitute(expr, dict(self.values))
-
-    def where(self, expr: sympy.Expr, strict: bool) -> Case:
-        return replace(self, region=self.region.where(expr, strict))
-
-    def where_zero(self, expr: sympy.Expr) -> Case:
-        region, solved = self.region.where_zero(expr)
-        earlier = [(symbol, substitute(value, solved)) for symbol, value in self.values]
-        return Case(region, (*earlier, *solved.items()))
-
-    def edges(self) -> list[sympy.Expr]:
-        """The constraints that allow equality, those on integers aside."""
-        closed = (expr for expr, strict in self.region.constraints if not strict)
-        return [expr for expr in closed if not self.region.is_integer(expr)]
-
-    def conditions(self) -> list[sympy.Basic]:
-        equations = [sympy.Eq(symbol, value, evaluate=False) for symbol, value in self.values]
-        return equations + [constraint.formula() for constraint in self.region.constraints]
 
 
 class Assumptions:
@@ -99,10 +69,12 @@ class Assumptions:
             return [case] if [case] in options else [part for option in options for part in option]
         if isinstance(condition, sympy.Contains):
             member = case.apply(self.inward(condition.args[0]))
-            whole = replace(case, region=case.region.with_integer(member)) if member.is_Symbol else case
+            whole = (
+                replace(case, region=case.region.with_integer(member)) if member.is_Symbol else case
+            )
             return [] if member.is_Rational and not member.is_Integer else [whole]
         expr = case.apply(self.inward(condition.lhs - condition.rhs))
-        return list(_where(case, expr, condition.rel_op))
+        return list(parts_where(case, expr, condition.rel_op))
 
 
 def renamed(formula: sympy.Basic, names: dict[sympy.Symbol, sympy.Symbol]) -> sympy.Basic:
@@ -132,8 +104,9 @@ def as_condition(condition: object, name: str) -> sympy.Basic:
             return sympy.Contains(member, sympy.Integers) & (member >= collection.inf)
         if isinstance(collection, (sympy.Interval, sympy.FiniteSet, sympy.Union)):
             return as_condition(collection.as_relational(member), name)
-    elif isinstance(condition, Boolean) and not condition.is_Symbol:
-        if (plain := sympy.to_nnf(condition, simplify=False)) != condition:
+    elif isinstance(condition, Boolean) and condition.is_Function:
+        plain = sympy.to_nnf(condition, simplify=False)
+        if plain != condition:
             return as_condition(plain, name)
     raise DomainError(
         f"{name} = {shown(condition)}, but it must be made of SymPy equations and inequalities, "
@@ -152,8 +125,9 @@ def listed(assuming: object) -> list[object]:
     """One condition or several, as a list."""
     if isinstance(assuming, (set, frozenset)):
         return sorted(assuming, key=str)
-    many = isinstance(assuming, Iterable) and not isinstance(assuming, (str, dict))
-    return [] if assuming is None else list(assuming) if many else [assuming]
+    if isinstance(assuming, Iterable) and not isinstance(assuming, (str, dict)):
+        return list(assuming)
+    return [] if assuming is None else [assuming]
 
 
 def _check_symbols(symbols: list[sympy.Symbol]) -> None:
@@ -184,62 +158,3 @@ def _difficulty(condition: sympy.Basic) -> tuple:
     splits = isinstance(condition, (sympy.Or, sympy.Ne))
     size = sum(1 for _ in sympy.preorder_traversal(condition))
     return not isinstance(condition, sympy.Contains), splits, size, len(condition.free_symbols)
-
-
-def _where(case: Case, expr: sympy.Expr, relation: str) -> Iterator[Case]:
-    """The parts of `case` where `expr relation 0`, split by the signs of its factors."""
-    expr = without_branches(expr, case.region)
-    if expr.has(*_NOT_A_NUMBER) and not expr.has(sympy.Sum):
-        return
-    pivot = next((p for p in branch_points(expr) if len(case.region.signs(expanded(p))) > 2), None)
-    if pivot is not None:
-        for side in (case.where(pivot, False), case.where(-pivot, False)):
-            if side.region.implies(expanded(pivot), False) or side.region.implies(-expanded(pivot), False):
-                yield from _where(side, expr, relation)
-            else:
-                yield from _by_factors(side, expr, relation)
-    elif relation == "!=":
-        yield from (part for side in "><" for part in _where(case, expr, side))
-    else:
-        yield from _by_factors(case, expr, relation)
-
-
-def _by_factors(case: Case, expr: sympy.Expr, relation: str) -> Iterator[Case]:
-    constant, factors = factored(-expr if "<" in relation else expr)
-    pieces = [
-        (piece, power < 0)
-        for factor, power in factors
-        for piece in _linear_factors(factor) * (2 - power % 2)
-    ]
-    if constant == 0:
-        yield from [case] * ("=" in relation and relation != "!=")
-    elif relation == "==":
-        yield from (case.where_zero(piece) for piece, divides in pieces if not divides)
-    elif relation == "!=" or 2 ** len(pieces) > 4 * MOST_CASES:
-        yield from (case.where(sign * expr, "=" not in relation or relation == "!=") for sign in {"<": [-1], ">": [1], "!": [1, -1]}[relation[0]])
-    else:
-        for signs in product((1, -1), repeat=len(pieces)):
-            if constant * sympy.prod(signs) > 0:
-                strict = "=" not in relation
-                region = case.region.where_all(
-                    Constraint(sign * piece, strict or divides)
-                    for sign, (piece, divides) in zip(signs, pieces, strict=True)
-                )
-                yield _without_flat_sides(replace(case, region=region))
-
-
-def _linear_factors(factor: sympy.Expr) -> list[sympy.Expr]:
-    """A quadratic in one symbol with real roots, as x² − 2, splits; anything else stays whole."""
-    if len(factor.free_symbols) == 1 and factor.is_polynomial():
-        polynomial = sympy.Poly(factor, *factor.free_symbols)
-        if polynomial.degree() == 2 and polynomial.domain.is_ZZ and polynomial.discriminant() > 0:
-            return [polynomial.LC(), *(polynomial.gen - root for root in polynomial.real_roots())]
-    return [factor]
-
-
-def _without_flat_sides(case: Case) -> Case:
-    """Turn a pair such as x ≥ 1 and x ≤ 1 into an equation."""
-    for expr, _ in case.region.constraints:
-        if case.region.signs(expr) == {0} and (flat := case.where_zero(expr)).values != case.values:
-            return _without_flat_sides(flat)
-    return case

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import product
 from typing import TypeAlias
 
 import sympy
@@ -10,7 +11,7 @@ import sympy
 from symcount.algebra.held import substitute
 from symcount.proof import lemmas
 from symcount.proof.algebraic import beyond_limit
-from symcount.proof.goal import Goal, Proof, first, together
+from symcount.proof.goal import Goal, Proof, together
 from symcount.proof.probes import ordered
 from symcount.proof.rational import expanded, ratio, to_rational
 from symcount.proof.region import Limit
@@ -82,7 +83,9 @@ def by_convexity(goal: Goal) -> Iterator[Proof | None]:
             continue
         combination, rest = split
         weights = {knot: lemma.direction * weight for knot, weight in combination.items()}
-        balanced = expanded(sum(weights.values())) == 0 == expanded(sum(w * u for u, w in weights.items()))
+        balanced = (
+            expanded(sum(weights.values())) == 0 == expanded(sum(w * u for u, w in weights.items()))
+        )
         if len(weights) < 3 or not balanced or not goal.plausible(rest, False):
             continue
         if (ordering := _majorizes(goal, weights)) is None:
@@ -98,44 +101,42 @@ def _majorizes(goal: Goal, weights: Combination) -> Proof | None:
     g is piecewise linear and vanishes outside the knots, so it is least at a knot of positive
     weight. If only one weight is negative, g is concave there and convex elsewhere, hence ≥ 0.
     """
-    sides = {u: _side(goal, w) for u, w in weights.items()}
-    if None in sides.values():
+    if (signed := _sides(goal, weights)) is None:
         return None
-    proofs = [proof for _, proof in sides.values()]
-    if sum(side < 0 for side, _ in sides.values()) == 1:
-        return together(proofs)
-    for knot in (u for u, (side, _) in sides.items() if side > 0):
-        places = {u: _side(goal, expanded(u - knot)) for u in weights}
-        if None in places.values():
+    positive, proof = signed
+    if len(weights) - len(positive) == 1:
+        return proof
+    proofs: list[Proof | None] = [proof]
+    for knot in positive:
+        if (placed := _sides(goal, {u: expanded(u - knot) for u in weights})) is None:
             return None
-        excess = sum(weights[u] * (u - knot) for u, (side, _) in places.items() if side > 0)
-        proofs += [*(proof for _, proof in places.values()), goal.show(expanded(sympy.S(excess)), False)]
+        excess = sympy.Add(*(weights[u] * (u - knot) for u in placed[0]))
+        proofs += [placed[1], goal.show(expanded(excess), False)]
     return together(proofs)
 
 
-def _side(goal: Goal, expr: sympy.Expr) -> tuple[int, Proof] | None:
-    """1 if expr ≥ 0 or −1 if expr ≤ 0, with the proof."""
-    proofs = ((side, goal.show(side * expr, False)) for side in (1, -1))
-    return next(((side, proof) for side, proof in proofs if proof is not None), None)
+def _sides(goal: Goal, values: Combination) -> tuple[list[sympy.Expr], Proof] | None:
+    """The keys whose values are ≥ 0, with a proof of that and that the other values are ≤ 0."""
+    above: list[sympy.Expr] = []
+    proof: Proof = ()
+    for key, value in values.items():
+        if (shown := goal.show(value, False)) is not None:
+            above.append(key)
+        elif (shown := goal.show(-value, False)) is None:
+            return None
+        proof += shown
+    return above, proof
 
 
 def _distinct_knot(goal: Goal, weights: Combination) -> Proof | None:
     """A weight that no weight of the other sign can cancel: then g is not identically 0."""
-    return first(
-        together(
-            [
-                nonzero,
-                together(
-                    goal.show_nonzero(expanded(u - knot))
-                    for u, w in weights.items()
-                    if not goal.region.implies(side * w, False) and u != knot
-                ),
-            ]
-        )
-        for knot, weight in weights.items()
-        for side in (1, -1)
-        if (nonzero := goal.show(side * weight, True)) is not None
-    )
+    for (knot, weight), side in product(weights.items(), (1, -1)):
+        if (nonzero := goal.show(side * weight, True)) is not None:
+            rivals = [u for u, w in weights.items() if not goal.region.implies(side * w, False)]
+            apart = together(goal.show_nonzero(expanded(u - knot)) for u in rivals if u != knot)
+            if apart is not None:
+                return nonzero + apart
+    return None
 
 
 def _as_combination(goal: Goal, function: lemmas.Function) -> tuple[Combination, sympy.Expr] | None:
@@ -178,4 +179,6 @@ def _nearest_content(argument: sympy.Expr, knots: list[sympy.Expr]) -> sympy.Rat
 def _calls(goal: Goal, function: lemmas.Function) -> dict[sympy.Expr, sympy.Expr]:
     """The atoms of the goal that are calls of `function` and vary, with their arguments."""
     arguments = {atom: lemmas.argument_of(function, atom) for atom in ratio(goal.expr).atoms}
-    return {a: arguments[a] for a in ordered(arguments) if arguments[a] is not None and a.free_symbols}
+    return {
+        a: arguments[a] for a in ordered(arguments) if arguments[a] is not None and a.free_symbols
+    }

@@ -92,7 +92,14 @@ def by_induction(goal: Goal) -> Iterator[Proof | None]:
                 needs = [(start, goal.strict, goal.region), (rise, False, path)]
                 premises = together(goal.show(*need) for need in needs)
                 exists = None if premises is None else goal.defined(goal.expr, path)
-                yield _from_bounds(goal, "It holds at the bound, and from there by induction", symbol, [limit], exists, premises)
+                yield _from_bounds(
+                    goal,
+                    "It holds at the bound, and from there by induction",
+                    symbol,
+                    [limit],
+                    exists,
+                    premises,
+                )
 
 
 def _from_bounds(
@@ -116,7 +123,7 @@ def _is_lone(goal: Goal, symbol: sympy.Symbol) -> bool:
 
 
 def _scales(goal: Goal, symbol: sympy.Symbol) -> list[sympy.Expr]:
-    """Positive factors of a logarithm or the like, whose removal simplifies the derivative; and 1."""
+    """1, and the positive factors of a logarithm or the like, which clutter the derivative."""
     parts = ratio(goal.expr)
     calls = [a for a in parts.atoms if isinstance(a, _FLATTENED_BY_DIFF) and a.has(symbol)]
     leading = [parts.coefficients(call)[-1] for call in calls]

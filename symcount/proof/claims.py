@@ -2,29 +2,34 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import sympy
+from flint import arb
 
 from symcount.algebra.held import substitute
 from symcount.algebra.identities import show_zero
-from symcount.kernels.balls import ball, working_precision
-from symcount.proof.assumptions import Assumptions, Case
+from symcount.kernels.balls import Number, ball, working_precision
+from symcount.proof.assumptions import Assumptions
+from symcount.proof.case import Case
 from symcount.proof.probes import (
     QUICK_BITS,
     Sample,
+    bits_to_resolve,
     constant_sign,
     excludes_zero,
     is_undefined,
+    ordered,
     refinements,
-    bits_to_resolve,
     sign_of,
     value_at,
 )
 from symcount.proof.rational import to_rational
 from symcount.proof.verdict import Point
 
+_EXACT_DIGITS = 300  # what an exact agreement counts as
 _ALLOWED_SIGNS = {">": {1}, ">=": {0, 1}, "==": {0}, "!=": {-1, 1}}
 
 
@@ -45,6 +50,15 @@ class Claim:
     @cached_property
     def gap(self) -> sympy.Expr:
         return self.left - self.right
+
+    @cached_property
+    def hidden_parts(self) -> list[sympy.Expr]:
+        """The calls and powers that cancel between the two sides, but must still be defined."""
+        kinds = (sympy.Function, sympy.Pow, sympy.Sum)
+        stated = self.left.atoms(*kinds) | self.right.atoms(*kinds)
+        cancelled = stated - self.gap.atoms(*kinds)
+        # A part that holds an index is covered by its sum.
+        return ordered(part for part in cancelled if part.free_symbols <= self.symbols)
 
     @property
     def allowed_signs(self) -> set[int]:
@@ -68,6 +82,28 @@ class Claim:
         *_, value = refinements(self.gap, {}, bits_to_resolve(self.gap))
         differ_as_complex_numbers = not ordering and value is not None and excludes_zero(value)
         return self.relation == "!=" if differ_as_complex_numbers else None
+
+    def margin(self, sample: Sample) -> float:
+        """The gap, beside the size of the terms that make it; ∞ if its sign is not known."""
+        value = value_at(self.gap, sample)
+        if sign_of(value) is None:
+            return math.inf
+        with working_precision(QUICK_BITS):
+            margin = float(ball(value).real / self._size(sample))
+        return margin if math.isfinite(margin) else math.inf
+
+    def agreement(self, gap: Number, sample: Sample) -> int:
+        """The digits to which the sides agree, given a finite enclosure of their gap."""
+        with working_precision(QUICK_BITS):
+            error = (ball(gap).abs_upper() / self._size(sample)).upper()
+            digits = _EXACT_DIGITS if error.is_zero() else float(-error.log_base(10))
+        return math.floor(max(0, min(digits, 10**4)))
+
+    def _size(self, sample: Sample) -> arb:
+        terms = (*sympy.Add.make_args(self.left), *sympy.Add.make_args(self.right))
+        values = (value_at(term, sample) for term in terms)
+        total = sum((ball(v).abs_lower() for v in values if v is not None), arb(0))
+        return total if total > 0 else arb(1)
 
     def describe(self) -> str:
         """How the two sides of a claim without symbols compare, for a reader."""

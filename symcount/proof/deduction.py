@@ -9,7 +9,8 @@ import sympy
 
 from symcount.algebra.held import substitute
 from symcount.algebra.identities import show_zero
-from symcount.proof.assumptions import Assumptions, Case, renamed
+from symcount.proof.assumptions import Assumptions, renamed
+from symcount.proof.case import Case
 from symcount.proof.claims import Claim
 from symcount.proof.goal import Goal, Note, Proof, observed_signs, together
 from symcount.proof.normal import branch_points, without_branches
@@ -82,17 +83,12 @@ def heading(case: Case) -> Proof:
     return (Note("Case", sympy.Tuple(*case.conditions())),)
 
 
-def hidden_parts(claim: Claim) -> list[sympy.Expr]:
-    """The calls and powers that cancel between the two sides, but must still be defined."""
-    kinds = (sympy.Function, sympy.Pow, sympy.Sum)
-    stated = claim.left.atoms(*kinds) | claim.right.atoms(*kinds)
-    return ordered(stated - claim.gap.atoms(*kinds))
-
-
 def _inequality(goal: Goal, claim: Claim) -> Proof | None:
     gap = claim.gap
-    shown = goal.show_nonzero(gap) if claim.relation == "!=" else goal.show(gap, claim.relation == ">")
-    return None if shown is None else together([*map(goal.defined, hidden_parts(claim)), shown])
+    shown = (
+        goal.show_nonzero(gap) if claim.relation == "!=" else goal.show(gap, claim.relation == ">")
+    )
+    return None if shown is None else together([*map(goal.defined, claim.hidden_parts), shown])
 
 
 def _sides_defined(goal: Goal, claim: Claim) -> Proof | None:
@@ -121,7 +117,8 @@ def _identity(gap: sympy.Expr, region: Region) -> Proof | None:
         question = Claim.of(relation).at(back | indices.stand_ins)
         condition = sympy.Rel(question.left, question.right, question.relation, evaluate=False)
         return all(
-            search.deepen(lambda goal: show_condition(goal, condition), _joined(region, case)) is not None
+            search.deepen(lambda goal: show_condition(goal, condition), _joined(region, case))
+            is not None
             for case in indices.cases()
         )
 
@@ -138,6 +135,12 @@ def _joined(region: Region, case: Case) -> Region:
 
 def _informed(symbol: sympy.Symbol, region: Region) -> sympy.Dummy:
     signs = region.signs(symbol)
-    facts = {"nonnegative": -1 not in signs, "nonpositive": 1 not in signs, "nonzero": 0 not in signs}
+    facts = {
+        "nonnegative": -1 not in signs,
+        "nonpositive": 1 not in signs,
+        "nonzero": 0 not in signs,
+    }
     facts["integer"] = symbol in region.integers
-    return sympy.Dummy(symbol.name, real=True, **{key: True for key, holds in facts.items() if holds and signs})
+    return sympy.Dummy(
+        symbol.name, real=True, **{key: True for key, holds in facts.items() if holds and signs}
+    )

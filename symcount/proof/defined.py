@@ -11,29 +11,26 @@ from symcount.algebra.held import held_gamma
 from symcount.proof import lemmas
 from symcount.proof.goal import Goal, Proof, first, together
 from symcount.proof.normal import AS_GAMMAS, POWERS, resolved
-from symcount.proof.probes import is_undefined, sign_of, value_at
+from symcount.proof.probes import sign_of, value_at
 from symcount.proof.series import series_defined
 
 _EVERYWHERE = (sympy.Add, sympy.Mul, sympy.Abs, sympy.Max, sympy.Min, sympy.asinh, *lemmas.ENTIRE)
 _ON_POSITIVES = (sympy.log, sympy.gamma, held_gamma, sympy.loggamma)
+_ELEMENTARY: tuple = (*_EVERYWHERE, *_ON_POSITIVES, *POWERS, *AS_GAMMAS, sympy.polygamma)
 
 
 def defined(goal: Goal) -> Proof | None:
     """A proof that the goal's expression has a real, finite value at every point."""
     node = goal.expr
-    if node.is_number:
-        value = value_at(node, {})
-        if is_undefined(value):
-            return None
-        if sign_of(value) is not None and not node.args:
-            return ()
     if isinstance(node, sympy.Piecewise):
         branch = resolved(node, goal.region)
         return None if branch == node else goal.defined(branch)
-    if not (isinstance(node, (*_EVERYWHERE, *_ON_POSITIVES, *POWERS, *AS_GAMMAS, sympy.polygamma))):
-        return () if node.is_number and sign_of(value) is not None else series_defined(goal)
-    parts = together(goal.defined(argument) for argument in node.args)
-    return None if parts is None else together([parts, _in_domain(goal)])
+    if isinstance(node, _ELEMENTARY):
+        parts = together(goal.defined(argument) for argument in node.args)
+        return None if parts is None else together([parts, _in_domain(goal)])
+    if node.is_number and sign_of(value_at(node, {})) is not None:
+        return ()
+    return series_defined(goal)
 
 
 def _in_domain(goal: Goal) -> Proof | None:

@@ -44,11 +44,11 @@ class Goal:
     depth: int
     search: Search
 
-    def show(
-        self, expr: sympy.Expr, strict: bool, region: Region | None = None
-    ) -> Proof | None:
+    def show(self, expr: sympy.Expr, strict: bool, region: Region | None = None) -> Proof | None:
         """The proof of a smaller goal, on this region unless another is given."""
-        return self.search.solve(replace(self, expr=expr, strict=strict, region=region or self.region))
+        return self.search.solve(
+            replace(self, expr=expr, strict=strict, region=region or self.region)
+        )
 
     def show_nonzero(self, expr: sympy.Expr) -> Proof | None:
         return first(self.show(sign * expr, True) for sign in (1, -1))
@@ -72,7 +72,9 @@ class Goal:
         """A proof that `expr` is real and finite throughout."""
         return self.search.defined(replace(self, expr=expr, region=region or self.region))
 
-    def because(self, reason: str, *premises: Proof | None, lemma: str | None = None) -> Proof | None:
+    def because(
+        self, reason: str, *premises: Proof | None, lemma: str | None = None
+    ) -> Proof | None:
         """The premises, and then this goal as their consequence."""
         conclusion = Note(reason, Constraint(self.expr, self.strict).formula(), lemma)
         return together([*premises, (conclusion,)])
@@ -178,7 +180,10 @@ def _read_off(goal: Goal) -> Proof:
     used = [
         lemma.name
         for lemma in lemmas.SIGNS
-        if any(lemmas.argument_of(lemma.function, call) is not None for call in goal.expr.atoms(sympy.polygamma))
+        if any(
+            lemmas.argument_of(lemma.function, call) is not None
+            for call in goal.expr.atoms(sympy.polygamma)
+        )
     ]
     formula = Constraint(goal.expr, goal.strict).formula()
     return tuple(Note(f"By the lemma '{name}'", formula, name) for name in used)

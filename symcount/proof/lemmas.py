@@ -54,8 +54,8 @@ class Convex(NamedTuple):
     direction: int
 
 
-ENTIRE = (sympy.exp, sympy.sin, sympy.cos, sympy.atan, sympy.erf, sympy.erfc, sympy.tanh)
-ENTIRE += (sympy.sinh, sympy.cosh)
+_HYPERBOLIC = (sympy.sinh, sympy.cosh, sympy.tanh)
+ENTIRE = (sympy.exp, sympy.sin, sympy.cos, sympy.atan, sympy.erf, sympy.erfc, *_HYPERBOLIC)
 ABOVE, BELOW = 1, -1
 _ZERO, _ONE = sympy.S.Zero, sympy.S.One
 _PLACEHOLDER = sympy.Dummy("u")
@@ -99,7 +99,9 @@ BOUNDS = (
     Bound("bounds on trigamma", trigamma, BELOW, _trigamma_series(1)),
     Bound("bounds on trigamma", trigamma, ABOVE, _trigamma_series(2)),
     Bound("bounds on tetragamma", tetragamma, BELOW, lambda u: -1 / u**2 - 1 / u**3),
-    Bound("bounds on tetragamma", tetragamma, ABOVE, lambda u: -1 / u**2 - 1 / u**3 - 1 / (2 * u**4)),
+    Bound(
+        "bounds on tetragamma", tetragamma, ABOVE, lambda u: -1 / u**2 - 1 / u**3 - 1 / (2 * u**4)
+    ),
     Bound("Stirling's bounds", sympy.loggamma, ABOVE, _stirling),
     Bound("Stirling's bounds", sympy.loggamma, BELOW, lambda u: _stirling(u) + 1 / (12 * u)),
     Bound("bounded functions", sympy.sin, BELOW, lambda u: _ONE, sympy.cos),
@@ -135,8 +137,12 @@ COMPARISONS = (
     Comparison("tetragamma increases", tetragamma, ABOVE, lambda u, v: tetragamma(v)),
     Comparison("scaling of trigamma", trigamma, BELOW, lambda u, v: v / u * trigamma(v)),
     Comparison("scaling of trigamma", trigamma, ABOVE, lambda u, v: (v / u) ** 2 * trigamma(v)),
-    Comparison("logarithmic mean", sympy.log, ABOVE, lambda u, v: sympy.log(v) + 2 * (u - v) / (u + v)),
-    Comparison("logarithmic mean", sympy.log, BELOW, lambda u, v: sympy.log(v) + (u / v - v / u) / 2),
+    Comparison(
+        "logarithmic mean", sympy.log, ABOVE, lambda u, v: sympy.log(v) + 2 * (u - v) / (u + v)
+    ),
+    Comparison(
+        "logarithmic mean", sympy.log, BELOW, lambda u, v: sympy.log(v) + (u / v - v / u) / 2
+    ),
     *map(_tangent, CONVEX),
 )
 

@@ -30,7 +30,7 @@ AS_GAMMAS: dict[type, Callable[..., tuple[list[sympy.Expr], list[sympy.Expr]]]] 
 
 @lru_cache(maxsize=2048)
 def normal_form(expr: sympy.Expr, region: Region) -> sympy.Expr:
-    """Gamma functions for their relatives, one shift of each, and logs and powers multiplied out."""
+    """Gamma functions for their relatives, one shift of each, and logs and powers expanded."""
     plain = _bottom_up(expr, lambda node: _plain(node, region))
     return _bottom_up(_common_shifts(plain), lambda node: _multiplied_out(node, region))
 
@@ -98,7 +98,9 @@ def _bottom_up(node: sympy.Expr, rewrite: Callable[[sympy.Expr], sympy.Expr]) ->
 
 def _plain(node: sympy.Expr, region: Region) -> sympy.Expr:
     if node.func in AS_GAMMAS:
-        above, below = ([sympy.gamma(expanded(u)) for u in side] for side in AS_GAMMAS[node.func](*node.args))
+        above, below = (
+            [sympy.gamma(expanded(u)) for u in side] for side in AS_GAMMAS[node.func](*node.args)
+        )
         return sympy.Mul(*above) / sympy.Mul(*below)
     if isinstance(node, (sympy.tanh, sympy.sinh, sympy.cosh)):
         return node.rewrite(node.func, sympy.exp)
@@ -142,7 +144,9 @@ def _multiplied_out(node: sympy.Expr, region: Region) -> sympy.Expr:
     exponent = expanded(node.args[1])
     known, rest = _positive_factors(node.args[0], region)
     powers = [(base, expanded(power * exponent)) for base, power in known]
-    parts = (held_power(base, term) for base, power in powers for term in sympy.Add.make_args(power))
+    parts = (
+        held_power(base, term) for base, power in powers for term in sympy.Add.make_args(power)
+    )
     return sympy.Mul(*parts) * held_power(rest, exponent)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 import time
 from collections.abc import Callable, Iterable
 from typing import TypeVar
@@ -13,9 +12,10 @@ from sympy.logic.boolalg import BooleanAtom
 from symcount.deadline import within
 from symcount.errors import DomainError
 from symcount.inputs import shown
-from symcount.proof.assumptions import Assumptions, Case, as_condition
+from symcount.proof.assumptions import Assumptions, as_condition, listed
+from symcount.proof.case import Case
 from symcount.proof.claims import Claim
-from symcount.proof.deduction import deduce, heading, hidden_parts
+from symcount.proof.deduction import deduce, heading
 from symcount.proof.goal import Note, Proof, together
 from symcount.proof.refutation import Evidence, Hunt
 from symcount.proof.subdivision import subdivide
@@ -23,6 +23,9 @@ from symcount.proof.verdict import Point, Status, Step, Verdict, point_formula
 
 Result = TypeVar("Result")
 
+_USE_EQ = (
+    "A claim or assumption is Python's False: `==` compares form, not value, so write Eq(a, b)"
+)
 _BRIEF_EFFORT, _FULL_EFFORT = 40, 1000
 _BRIEF_BOXES, _FULL_BOXES = 400, 20_000
 
@@ -35,9 +38,9 @@ def prove(claim: object, assuming: object = (), *, seconds: float = 30) -> Verdi
     are real and finite at every allowed point; an equation, wherever both sides are defined.
     """
     budget = Budget(seconds)
-    if claim is False:
-        advice = "The claim arrived as Python's False. `==` compares form, not value: write Eq(a, b)"
-        return Verdict("undecided", (Step(advice),))
+    assuming = listed(assuming)
+    if any(condition is False for condition in (claim, *assuming)):
+        return Verdict("undecided", (Step(_USE_EQ),))
     stated = as_condition(claim, "claim")
     parts = sympy.And.make_args(stated)
     if not all(isinstance(part, (sympy.Rel, BooleanAtom)) for part in parts):
@@ -63,11 +66,11 @@ class Budget:
     """Seconds, to be spent in shares."""
 
     def __init__(self, seconds: float) -> None:
-        if isinstance(seconds, bool) or not isinstance(seconds, numbers.Real) or not seconds > 0:
+        if not isinstance(seconds, (int, float)) or not seconds > 0:
             raise DomainError(f"seconds = {shown(seconds)}, but it must be a positive number")
-        self.seconds = float(seconds)
-        self._end = time.monotonic() + self.seconds
-        self.ran_out = False
+        self.seconds: float = float(seconds)
+        self._end: float = time.monotonic() + self.seconds
+        self.ran_out: bool = False
 
     def left(self) -> float:
         return self._end - time.monotonic()
@@ -98,7 +101,8 @@ def no_witness(cases: list[Case] | None) -> Verdict:
 
 def as_steps(proof: Iterable[Note], assumptions: Assumptions) -> tuple[Step, ...]:
     """The notes in the user's symbols, each said once in each case."""
-    steps, said = [], set()
+    steps: list[Step] = []
+    said: set[Note] = set()
     for note in proof:
         if note.text == "Case":
             said.clear()
@@ -148,7 +152,9 @@ class Inquiry:
         if not self._unproved():
             return Verdict("proved", self._proof_steps())
         steps = [Step("No proof was found" + " in the time allowed" * self._budget.ran_out)]
-        if evidence.undefined_at is not None and (self._stated.rel_op != "==" or not evidence.digits):
+        if evidence.undefined_at is not None and (
+            self._stated.rel_op != "==" or not evidence.digits
+        ):
             reason = "The claim has no real value to test at a point that the assumptions allow"
             steps.append(Step(reason, point_formula(evidence.undefined_at)))
         elif len(evidence.signs) > 1:
@@ -158,7 +164,9 @@ class Inquiry:
         elif evidence.digits:
             how = "by estimates with no error bound" if evidence.estimated else "by enclosure"
             steps.append(Step(f"It held at every point tried, {how}", self._stated))
-            return Verdict("checked", tuple(steps), None, len(evidence.digits), min(evidence.digits))
+            if evidence.undefined_at is not None:
+                steps.append(Step("But it is undefined at", point_formula(evidence.undefined_at)))
+            return Verdict("checked", tuple(steps), None, *evidence.checked())
         return Verdict("undecided", tuple(steps))
 
     def _unproved(self) -> list[Hunt]:
@@ -176,18 +184,19 @@ class Inquiry:
         is_equation = self._stated.rel_op == "=="
         if self.evidence.undefined_at is not None and not is_equation:
             return
-        # In one symbol subdivision is quick, and its proof is the shorter.
-        methods = [lambda hunt: self._subdivide(hunt, boxes), lambda hunt: self._deduce(hunt, effort)]
-        self._each(share / 3, methods[0])
-        self._each(share, methods[1])
+        self._each(share / 3, lambda hunt: self._subdivide(hunt, boxes))
+        self._each(share, lambda hunt: self._deduce(hunt, effort))
 
     def _deduce(self, hunt: Hunt, effort: int) -> None:
-        if not hunt.is_nowhere_defined() and (proof := deduce(hunt.claim, hunt.case, effort)) is not None:
+        if (
+            not hunt.is_nowhere_defined()
+            and (proof := deduce(hunt.claim, hunt.case, effort)) is not None
+        ):
             self._proofs[hunt] = proof
 
     def _subdivide(self, hunt: Hunt, boxes: int) -> None:
         claim = hunt.claim
-        if claim.relation == "==" or hidden_parts(claim):
+        if claim.relation == "==" or claim.hidden_parts:
             return
         sign = -1 if claim.relation == "!=" and self.evidence.signs == {-1} else 1
         region = hunt.case.region.about(claim.symbols)
@@ -205,7 +214,11 @@ class Inquiry:
 
     def _refuted(self, point: Point) -> Verdict:
         steps = [Step("This point satisfies the assumptions", point_formula(point))] * bool(point)
-        steps.append(Step(f"There {Claim.of(self._stated).at(point).describe()}, so this fails", self._stated))
+        steps.append(
+            Step(
+                f"There {Claim.of(self._stated).at(point).describe()}, so this fails", self._stated
+            )
+        )
         return Verdict("refuted", tuple(steps), point)
 
 

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import sympy
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
+from symcount.errors import DomainError
 from symcount.evaluation.conversion import to_fmpq
 
 # Higher powers stay atoms, since expanding them would not finish.
@@ -95,7 +96,7 @@ class Ratio:
 
 @lru_cache(maxsize=2048)
 def ratio(expr: sympy.Expr) -> Ratio:
-    """`expr` as a ratio of polynomials. ZeroDivisionError if it divides by a hidden zero."""
+    """`expr` as a ratio of polynomials."""
     return Ratio(expr)
 
 
@@ -140,5 +141,5 @@ def _raise(top: fmpq_mpoly, bottom: fmpq_mpoly, power: int) -> tuple[fmpq_mpoly,
     if power >= 0:
         return top**power, bottom**power
     if top.is_zero():
-        raise ZeroDivisionError("a denominator is identically zero")
+        raise DomainError("the expression has a denominator that is identically zero")
     return bottom**-power, top**-power

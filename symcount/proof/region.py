@@ -61,7 +61,9 @@ class Region:
 
     @property
     def symbols(self) -> set[sympy.Symbol]:
-        return {symbol for constraint in self.constraints for symbol in constraint.expr.free_symbols}
+        return {
+            symbol for constraint in self.constraints for symbol in constraint.expr.free_symbols
+        }
 
     @_cached
     def signs(self, expr: sympy.Expr) -> Signs:
@@ -109,22 +111,28 @@ class Region:
             rest = [constraint for constraint in kept if constraint != old]
             if contradictory([*(row(*c) for c in rest), row(-old.expr, not old.strict)]):
                 kept = rest
-        return Region(tuple(sorted(kept, key=lambda c: sympy.default_sort_key(c.expr))), self.integers)
+        return Region(
+            tuple(sorted(kept, key=lambda c: sympy.default_sort_key(c.expr))), self.integers
+        )
 
     def where_all(self, constraints: Iterable[Constraint]) -> Region:
         """Simple constraints are added first, since their signs simplify the others."""
-        in_order = sorted(constraints, key=lambda c: (not _is_linear(c.expr), len(c.expr.free_symbols)))
+        in_order = sorted(
+            constraints, key=lambda c: (not _is_linear(c.expr), len(c.expr.free_symbols))
+        )
         return reduce(lambda region, constraint: region.where(*constraint), in_order, self)
 
     def where_zero(self, expr: sympy.Expr) -> tuple[Region, Substitution]:
         """The part where expr = 0, with a symbol eliminated if the equation gives one."""
-        for symbol in sorted(ordered(expr.free_symbols)[::-1], key=lambda s: s in self.integers):
+        symbols = ordered(expr.free_symbols)[::-1]
+        for symbol in sorted(symbols, key=lambda s: s in self.integers):
             if (parts := linear_parts(expr, symbol)) and self.strict_sign(parts[0]):
                 value = expanded(-parts[1] / parts[0])
                 if symbol in self.integers and value.is_Rational and not value.is_Integer:
                     return EMPTY, {}
                 moved = [
-                    Constraint(substitute(c.expr, {symbol: value}), c.strict) for c in self.constraints
+                    Constraint(substitute(c.expr, {symbol: value}), c.strict)
+                    for c in self.constraints
                 ]
                 return Region((), self.integers - {symbol}).where_all(moved), {symbol: value}
         return self.where(expr, False).where(-expr, False), {}
@@ -182,13 +190,19 @@ class Region:
         constant, factors = factored(expr)
         rest = sympy.sign(constant)
         for factor, power in factors:
-            rest *= sympy.Integer(sign) ** power if (sign := self.strict_sign(factor)) else factor**power
+            rest *= (
+                sympy.Integer(sign) ** power
+                if (sign := self.strict_sign(factor))
+                else factor**power
+            )
         rest = expanded(rest)
         offset, varying = rest.as_coeff_Add()
         if varying != 0 and _is_linear(varying) and varying.free_symbols <= self.integers:
             scale, whole = varying.as_content_primitive()
             if self.is_integer(whole):
-                least = sympy.floor(-offset / scale) + 1 if strict else sympy.ceiling(-offset / scale)
+                least = (
+                    sympy.floor(-offset / scale) + 1 if strict else sympy.ceiling(-offset / scale)
+                )
                 return Constraint(whole - least, False)
         return Constraint(rest, strict)
 
@@ -230,7 +244,9 @@ class Region:
             return self.signs(sympy.gamma(expr.args[0] + 1))
         for lemma in lemmas.SIGNS:
             argument = lemmas.argument_of(lemma.function, expr)
-            if argument is not None and (expr.func in lemmas.ENTIRE or self.implies(argument, True)):
+            if argument is not None and (
+                expr.func in lemmas.ENTIRE or self.implies(argument, True)
+            ):
                 return frozenset({lemma.side})
         return _ANY
 

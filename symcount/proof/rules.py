@@ -9,20 +9,20 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from symcount.proof import algebraic, by_lemma, calculus, cases, series, subdivision, turan
+from symcount.proof import algebraic, by_lemma, calculus, series, splitting, subdivision, turan
 from symcount.proof.defined import defined
 from symcount.proof.goal import Goal, Proof, Rule, Search
 
 _FOR_PRODUCTS: tuple[tuple[Rule, int], ...] = (
     (algebraic.by_factors, 0),
-    (cases.by_branches, 1),
+    (splitting.by_branches, 1),
     (algebraic.by_terms, 2),
-    (cases.by_sign_changes, 2),
+    (splitting.by_sign_changes, 2),
 )
 _FOR_ONE_FACTOR: tuple[tuple[Rule, int], ...] = (
     (algebraic.by_root_count, 0),
     (by_lemma.by_sharpest_bounds, 0),
-    (cases.by_branches, 1),
+    (splitting.by_branches, 1),
     (turan.by_turan, 1),
     (algebraic.by_exponentials, 1),
     (by_lemma.by_convexity, 1),
@@ -33,18 +33,19 @@ _FOR_ONE_FACTOR: tuple[tuple[Rule, int], ...] = (
     (subdivision.by_removing_poles, 1),
     (algebraic.by_logarithms, 1),
     (series.by_positive_series, 1),
+    (series.by_general_terms, 1),
     (series.by_complete_monotonicity, 1),
     (calculus.by_lone_symbol, 2),
     (algebraic.by_assumption, 2),
     (algebraic.by_completed_square, 2),
-    (cases.by_symmetry, 2),
+    (splitting.by_symmetry, 2),
     (by_lemma.by_comparison, 3),
     (calculus.by_induction, 3),
     (calculus.by_derivative, 3),
     (by_lemma.by_bounds, 4),
     (calculus.by_concavity, 4),
-    (cases.by_tail, 4),
-    (cases.by_cases, 5),
+    (splitting.by_tail, 4),
+    (splitting.by_cases, 5),
 )
 
 

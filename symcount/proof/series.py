@@ -37,12 +37,10 @@ class Series(NamedTuple):
 @lru_cache(maxsize=256)
 def as_series(node: sympy.Expr) -> Series | None:
     """The series that defines `node` wherever it converges, if it has one."""
-    if not isinstance(node, (sympy.Function, sympy.Sum)) or not (
-        isinstance(node, sympy.Sum) or hasattr(node, "_eval_rewrite_as_Sum")
-    ):
+    if not isinstance(node, sympy.Sum) and not hasattr(node, "_eval_rewrite_as_Sum"):
         return None
     form = node if isinstance(node, sympy.Sum) else node.rewrite(sympy.Sum, deep=False)
-    if isinstance(form, sympy.Piecewise):
+    if isinstance(form, sympy.Piecewise) and all(branch == node for branch, _ in form.args[1:]):
         form = form.args[0].expr
     sums = [factor for factor in sympy.Mul.make_args(form) if isinstance(factor, sympy.Sum)]
     if len(sums) != 1 or len(sums[0].limits) != 1:
@@ -70,7 +68,10 @@ def series_defined(goal: Goal) -> Proof | None:
         return together([terms_exist, ordered]) if goal.region.is_integer(series.stop) else None
     if (terms := decompose(series.term, series.index)) is None:
         return None
-    return together([terms_exist, *(show_condition(goal, term.convergence()) for term in terms)])
+    # The growth of (ak + b)^(ck) is that of k^(ck) only if a ≠ 0.
+    slopes = [goal.show_nonzero(a) for term in terms for a, _, c, _ in term.powers if c != 0]
+    converges = [show_condition(goal, term.convergence()) for term in terms]
+    return together([terms_exist, *slopes, *converges])
 
 
 def show_condition(goal: Goal, condition: sympy.Basic) -> Proof | None:
@@ -106,6 +107,22 @@ def by_positive_series(goal: Goal) -> Iterator[Proof | None]:
                 apart = goal.show(side * omitted, True)
                 rest = beyond_limit(goal, atom, Limit(side, bound, apart is not None))
                 yield goal.citing(POSITIVE_SERIES, terms, apart or (), rest)
+
+
+def by_general_terms(goal: Goal) -> Iterator[Proof | None]:
+    """A combination of series over one range, by the sign of its combined general term."""
+    atoms = [atom for atom in ratio(goal.expr).atoms if as_series(atom)]
+    groups = ratio(goal.expr).collect(atoms)
+    members = list(filter(None, map(as_series, atoms)))
+    if len(atoms) < 2 or set(map(sum, groups)) != {1} or len({s[2:] for s in members}) > 1:
+        return
+    k, start = members[0].index, members[0].start
+    terms = [series.term.xreplace({series.index: k}) for series in members]
+    term = sum(weight * terms[powers.index(1)] for powers, weight in groups.items())
+    if (every := goal.show(term, False, members[0].indices(goal.region))) is not None:
+        places = [start, start + 1] if members[0].stop == sympy.oo else [start]
+        one = first(goal.show(substitute(term, {k: place}), goal.strict) for place in places)
+        yield goal.citing(POSITIVE_SERIES, every, one)
 
 
 def by_complete_monotonicity(goal: Goal) -> Iterator[Proof | None]:

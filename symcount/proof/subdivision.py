@@ -37,7 +37,9 @@ class Outcome(NamedTuple):
 def by_intervals(goal: Goal) -> Iterator[Proof | None]:
     """A brief subdivision, for a goal that the other rules have produced."""
     if len(goal.expr.free_symbols) <= 1 + (goal.depth > 8):
-        yield subdivide(goal.expr, goal.strict, goal.region, _QUICK_BOXES * (1 + goal.depth // 4)).proof
+        yield subdivide(
+            goal.expr, goal.strict, goal.region, _QUICK_BOXES * (1 + goal.depth // 4)
+        ).proof
 
 
 def by_removing_poles(goal: Goal) -> Iterator[Proof | None]:
@@ -48,9 +50,15 @@ def by_removing_poles(goal: Goal) -> Iterator[Proof | None]:
         if call in ratio(goal.expr).atoms
         and not goal.region.implies(call.args[-1] - sympy.Rational(1, 1000), False)
     ]
-    if calls and len(goal.expr.free_symbols) == 1 and None not in goal.region.hull(*goal.expr.free_symbols):
+    if (
+        calls
+        and len(goal.expr.free_symbols) == 1
+        and None not in goal.region.hull(*goal.expr.free_symbols)
+    ):
         regular = goal.expr.xreplace({call: shifted(call, 1) for call in calls})
-        yield goal.because("By the recurrence of the gamma function", goal.show(regular, goal.strict))
+        yield goal.because(
+            "By the recurrence of the gamma function", goal.show(regular, goal.strict)
+        )
 
 
 @lru_cache(maxsize=256)
@@ -76,7 +84,7 @@ class _Subdivision:
         self._constraints = [
             Range(constraint.expr, symbols)
             for constraint in region.constraints
-            if constraint.expr.free_symbols <= set(symbols) and not _is_box_side(constraint)
+            if constraint.expr.free_symbols <= set(symbols)
         ]
 
     def run(self, most_boxes: int) -> Outcome:
@@ -100,7 +108,7 @@ class _Subdivision:
         return Outcome()
 
     def _is_hopeless(self, corner: tuple[fmpq, ...]) -> bool:
-        """No box at this corner could be settled: it has a pole, or a zero that cannot be handled."""
+        """No box at this corner could be settled: it has a pole, or a zero that is in the way."""
         with working_precision(QUICK_BITS):
             if self._outside(tuple((end, end) for end in corner)):
                 return False
@@ -164,7 +172,12 @@ class _Subdivision:
         return value.mid().fmpq() if moderate else fmpq(0)
 
     def _centre(self, box: Box) -> list[fmpq]:
-        return [simplest_between((3 * low + high) / 4, (low + 3 * high) / 4) if symbol not in self._region.integers else fmpq(((low + high) / 2).floor()) for symbol, (low, high) in zip(self._symbols, box, strict=True)]
+        return [
+            simplest_between((3 * low + high) / 4, (low + 3 * high) / 4)
+            if symbol not in self._region.integers
+            else fmpq(((low + high) / 2).floor())
+            for symbol, (low, high) in zip(self._symbols, box, strict=True)
+        ]
 
     def _halves(self, box: Box) -> list[Box]:
         """Cut the side that is longest for its share of the whole, or none if all are spent."""
@@ -175,9 +188,13 @@ class _Subdivision:
         low, high = box[axis]
         cut = self._centre(box)[axis]
         if 0 < 64 * low < high:
-            cut = fmpq((low * 2 ** (int((high / low).floor()).bit_length() // 2)))
+            cut = fmpq(low * 2 ** (int((high / low).floor()).bit_length() // 2))
         whole = self._symbols[axis] in self._region.integers
-        spans = [(low, fmpq(cut.floor())), (fmpq(cut.floor() + 1), high)] if whole else [(low, cut), (cut, high)]
+        spans = (
+            [(low, fmpq(cut.floor())), (fmpq(cut.floor() + 1), high)]
+            if whole
+            else [(low, cut), (cut, high)]
+        )
         return [(*box[:axis], span, *box[axis + 1 :]) for span in spans]
 
     def _shares(self, box: Box) -> list[fmpq]:
@@ -192,14 +209,12 @@ class _Subdivision:
 
     def _rounded(self, box: Box) -> Box:
         return tuple(
-            (fmpq(low.ceil()), fmpq(max(high.floor(), low.ceil()))) if symbol in self._region.integers else (low, high)
+            (fmpq(low.ceil()), fmpq(max(high.floor(), low.ceil())))
+            if symbol in self._region.integers
+            else (low, high)
             for symbol, (low, high) in zip(self._symbols, box, strict=True)
         )
 
 
 def _balls(box: Box) -> list[fmpq | arb]:
     return [low if low == high else span_ball((low, high)) for low, high in box]
-
-
-def _is_box_side(constraint: Constraint) -> bool:
-    return len(ratio(constraint.expr).atoms) == 1 and constraint.expr.is_polynomial() and sympy.total_degree(constraint.expr) == 1

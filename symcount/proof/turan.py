@@ -22,6 +22,7 @@ from symcount.proof.region import Region
 from symcount.proof.series import Series, as_series
 
 TURAN = "Turan inequality"
+POSITIVE_VARIANCE = "a variance is positive"
 _DIFFERENCES = Note("Take second differences of log w, for whole k")
 _DERIVATIVE = Note("Take the second derivative of log w, for real k (the trigamma condition)")
 _TAIL_STARTS = (8, 256)
@@ -80,6 +81,7 @@ class _Shape:
     goal: Goal
     weight: Weight
     sign: int
+
     def attempts(self, strict: bool) -> Iterator[Proof | None]:
         yield self.throughout(strict)
         if strict and (somewhere := first(self._at(k, True) for k in range(3))) is not None:
@@ -104,11 +106,11 @@ class _Shape:
         start, curvature = self.weight.start, self.weight.unscaled().curvature(self.weight.index)
         cuts, methods = [start, start + 2], [self._by_differences, self._by_derivative]
         # With a slope such as Γ(αk + β) the differences do not simplify, but derivatives do.
-        if self.goal.defined(curvature, whole) is not None:
-            if normal_form(curvature, whole).has(sympy.loggamma):
-                methods = [self._by_derivative]
-                if curvature.free_symbols == {self.weight.index}:
-                    cuts = [start + cut for cut in _TAIL_STARTS]
+        exists = self.goal.defined(curvature, whole) is not None
+        if exists and normal_form(curvature, whole).has(sympy.loggamma):
+            methods = [self._by_derivative]
+            if curvature.free_symbols == {self.weight.index}:
+                cuts = [start + cut for cut in _TAIL_STARTS]
         for cut, method in product(cuts, methods):
             if (tail := method(cut, strict)) is not None:
                 yield tail if cut == start else self._with_head(cut, tail, strict, whole)
@@ -120,7 +122,9 @@ class _Shape:
         else:
             curvature = self.sign * self.weight.curvature(k)
             head = self.goal.show(curvature, strict, whole.where(cut - k, True))
-        return together([(Note("Case", k >= cut),), tail, (Note("Case", k < cut), _DIFFERENCES), head])
+        return together(
+            [(Note("Case", k >= cut),), tail, (Note("Case", k < cut), _DIFFERENCES), head]
+        )
 
     def _by_differences(self, cut: int, strict: bool) -> Proof | None:
         k = self.weight.index
@@ -152,16 +156,16 @@ class _Shape:
 def by_turan(goal: Goal) -> Iterator[Proof | None]:
     """A·S₀S₂ + B·S₁² + rest, where the series S_j are multiples of T^j f."""
     parts = ratio(goal.expr)
-    atoms = [a for a in parts.atoms if (s := as_series(a)) and (s.start, s.stop) == (0, sympy.oo)]
-    if len(atoms) != 3:
+    series = {a: s for a in parts.atoms if (s := as_series(a)) and s[2:] == (0, sympy.oo)}
+    if len(series) != 3:
         return
-    for order in map(list, permutations(atoms)):
+    for order in map(list, permutations(series)):
         groups = parts.collect(order)
         if not {(1, 0, 1), (0, 2, 0)} <= groups.keys():
             continue
-        base = as_series(order[0])
+        base = series[order[0]]
         weight = Weight(base.term * sympy.factorial(base.index), base.index)
-        first_scale, second_scale = (_scale(goal, base, as_series(order[j]), j) for j in (1, 2))
+        first_scale, second_scale = (_scale(goal, base, series[order[j]], j) for j in (1, 2))
         if first_scale is None or second_scale is None:
             continue
         multiple = groups[1, 0, 1] * second_scale
@@ -173,6 +177,10 @@ def by_turan(goal: Goal) -> Iterator[Proof | None]:
                 heading = Note("The series are shifts of one series, with weight", weight.expr)
                 shape = turan_sign(goal, weight, sign, goal.strict)
                 yield goal.citing(TURAN, (heading,), premises, shape)
+        # f² times the variance is the Turán expression plus f·Tf, and _scale showed that w > 0.
+        rest = expanded(rest - multiple * order[0] * order[1] / first_scale)
+        needs = [(multiple, True), (rest, False), (weight.at(0), True)]
+        yield goal.citing(POSITIVE_VARIANCE, together(goal.show(*need) for need in needs))
 
 
 def _scale(goal: Goal, base: Series, shifted: Series, shift: int) -> sympy.Expr | None:

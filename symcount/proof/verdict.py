@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import pickle
 import re
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
@@ -37,13 +36,17 @@ class Step(str):
     def __new__(
         cls, text: str, formula: sympy.Basic | None = None, lemma: str | None = None
     ) -> Step:
-        line = text if formula is None else f"{text.rstrip('.:')}: {_FormulaPrinter().doprint(formula)}"
+        line = (
+            text
+            if formula is None
+            else f"{text.rstrip('.:')}: {_FormulaPrinter().doprint(formula)}"
+        )
         step = super().__new__(cls, line)
         step.text, step.formula, step.lemma = text, formula, lemma
         return step
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _load_step, (self.text, pickle.dumps(self.formula), self.lemma)
+        return _load_step, (self.text, _taken_apart(self.formula), self.lemma)
 
     def latex(self) -> str:
         """The step as LaTeX, for math mode."""
@@ -83,7 +86,9 @@ class Verdict:
 
     def _headline(self) -> str:
         if self.status == "checked" and self.points:
-            return f"checked at {self.points} point{'s' * (self.points > 1)}, to {self.digits} digits"
+            return (
+                f"checked at {self.points} point{'s' * (self.points > 1)}, to {self.digits} digits"
+            )
         return self.status
 
 
@@ -106,10 +111,22 @@ class _FormulaPrinter(sympy.printing.str.StrPrinter):
         return ", ".join(self._print(part) for part in parts)
 
 
-def _load_step(text: str, formula: bytes, lemma: str | None) -> Step:
-    # SymPy would otherwise collapse a relation to True as it loads it.
-    with sympy.evaluate(False):
-        return Step(text, pickle.loads(formula), lemma)
+def _taken_apart(formula: sympy.Basic | None) -> object:
+    """Relations as (class, sides), since SymPy would collapse one to True as it loads it."""
+    if isinstance(formula, (sympy.Rel, sympy.Tuple)):
+        return formula.func, [_taken_apart(part) for part in formula.args]
+    return formula
+
+
+def _put_together(parts: object) -> sympy.Basic | None:
+    if not isinstance(parts, tuple):
+        return parts
+    kind, arguments = parts
+    return kind(*map(_put_together, arguments), evaluate=False)
+
+
+def _load_step(text: str, parts: object, lemma: str | None) -> Step:
+    return Step(text, _put_together(parts), lemma)
 
 
 def _latex_text(text: str) -> str:

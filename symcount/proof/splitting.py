@@ -26,14 +26,17 @@ def by_branches(goal: Goal) -> Iterator[Proof | None]:
         parts[0]
         for constraint in goal.region.constraints
         for symbol in ordered(constraint.expr.free_symbols)
-        if (parts := linear_parts(constraint.expr, symbol)) and len(goal.region.signs(parts[0])) == 2
+        if (parts := linear_parts(constraint.expr, symbol))
+        and len(goal.region.signs(parts[0])) == 2
     ]
     yield from islice(_splits(goal, [*branch_points(goal.expr), *slopes]), 1)
 
 
 def by_sign_changes(goal: Goal) -> Iterator[Proof | None]:
     """Split a product where one of its factors changes sign."""
-    changing = [f for f, _ in factored(goal.expr).factors if {1, -1} <= observed_signs(f, goal.region)]
+    changing = [
+        f for f, _ in factored(goal.expr).factors if {1, -1} <= observed_signs(f, goal.region)
+    ]
     logs = [call.args[0] - 1 for f in changing for call in ordered(f.atoms(sympy.log))]
     yield from _splits(goal, [*filter(_is_polynomial, changing), *logs])
 
@@ -62,8 +65,11 @@ def _split(goal: Goal, pivot: sympy.Expr) -> Proof | None:
         if three_ways:
             region, values = goal.region.where_zero(pivot)
             heading = sympy.Eq(*Constraint(pivot, False).sides(), evaluate=False)
-            yield _case(heading, region, goal.show(substitute(goal.expr, values), goal.strict, region))
-        for side in (Constraint(sign * pivot, three_ways) for sign in (1, -1)):
+            yield _case(
+                heading, region, goal.show(substitute(goal.expr, values), goal.strict, region)
+            )
+        apart = three_ways or goal.region.is_integer(pivot)
+        for side in (Constraint(pivot, three_ways), Constraint(-pivot, apart)):
             region = goal.region.where(*side)
             yield _case(side.formula(), region, goal.show(goal.expr, goal.strict, region))
 
@@ -74,7 +80,10 @@ def by_symmetry(goal: Goal) -> Iterator[Proof | None]:
     """Symbols that can be exchanged freely may be taken in order."""
     symbols = ordered(goal.expr.free_symbols)
     for lead in symbols:
-        alike = [lead, *(s for s in symbols[symbols.index(lead) + 1 :] if _is_symmetric(goal, lead, s))]
+        alike = [
+            lead,
+            *(s for s in symbols[symbols.index(lead) + 1 :] if _is_symmetric(goal, lead, s)),
+        ]
         order = [Constraint(a - b, False) for a, b in pairwise(alike)]
         if order and (region := goal.region.where_all(order)) != goal.region:
             heading = Note("Case", sympy.Tuple(*(constraint.formula() for constraint in order)))
@@ -107,7 +116,10 @@ def by_tail(goal: Goal) -> Iterator[Proof | None]:
 
 
 def _case(condition: sympy.Basic, region: Region, proof: Proof | None) -> Proof | None:
-    return () if region.is_empty() else together([(Note("Case", condition),), proof])
+    if region.is_empty():
+        return ()
+    evident = (Note("There it follows from the signs of its parts"),)
+    return together([(Note("Case", condition),), evident if proof == () else proof])
 
 
 def _pivots(goal: Goal) -> Iterator[sympy.Expr]:
@@ -130,7 +142,8 @@ def _is_symmetric(goal: Goal, a: sympy.Symbol, b: sympy.Symbol) -> bool:
     swap, region = {a: b, b: a}, goal.region
     return (
         (a in region.integers) == (b in region.integers)
-        and {Constraint(c.expr.xreplace(swap), c.strict) for c in region.constraints} == set(region.constraints)
+        and {Constraint(c.expr.xreplace(swap), c.strict) for c in region.constraints}
+        == set(region.constraints)
         and expanded(goal.expr.xreplace(swap) - goal.expr) == 0
     )
 
