@@ -6,7 +6,7 @@ from sympy import Rational as R
 from sympy import Sum, binomial, exp, factorial, gamma, log, oo, pi, rf, sqrt
 
 from symcount.algebra.held import held_gamma, held_power
-from symcount.algebra.identities import gamma_normal_form, show_zero
+from symcount.algebra.identities import exact_limit, gamma_normal_form, show_zero
 
 a, b, c, lam = sp.symbols("a b c lam", positive=True)
 x, y = sp.symbols("x y", real=True)
@@ -199,6 +199,11 @@ def test_side_conditions_are_asked_for_and_reported():
     expr = sqrt(x * y) - sqrt(x) * sqrt(y)
     steps = show_zero(expr, holds=lambda relation: relation == (x >= 0))
     assert (x >= 0) in [formula for _, formula in steps]
+
+
+def test_exact_limit():
+    assert exact_limit(sp.Limit((2 * a + 1) / (a + b), a, oo)) == 2
+    assert exact_limit(sp.Limit(sp.sin(a), a, oo)) is None
 
 
 def test_gamma_normal_form():

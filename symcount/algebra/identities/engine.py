@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import sympy as sp
 from sympy.polys.polyerrors import BasePolynomialError
@@ -13,11 +14,14 @@ from symcount.algebra.identities.calculus import carry_out
 from symcount.algebra.identities.context import Context, Holds, Step
 from symcount.algebra.identities.definitions import resolve, to_gamma
 from symcount.algebra.identities.expansions import as_finite_sums, as_series, closed_forms, kummer
-from symcount.algebra.identities.nodes import NoNormalForm, find, restore, transform
+from symcount.algebra.identities.nodes import SEALED, NoNormalForm, find, restore, transform
 from symcount.algebra.identities.normal_form import is_zero
 from symcount.algebra.identities.rational_sums import sum_rational
 from symcount.algebra.identities.series import by_coefficients, eliminate_sums
 from symcount.errors import DomainError
+
+# The goals whose vanishing shows that of an expression; none if the method does not apply.
+Reduction = Callable[[sp.Expr, Context], list[sp.Expr]]
 
 _MAX_DEPTH = 4
 # A term taken from outside a sum's range may lie outside a function's domain.
@@ -57,47 +61,54 @@ def gamma_normal_form(expr: sp.Expr, holds: Holds | None = None) -> sp.Expr:
     return restore(gammas.shift(to_gamma(expr, context), context))
 
 
+def exact_limit(limit: sp.Limit) -> sp.Expr | None:
+    """The value of a finite limit, if its leading term settles it."""
+    value = carry_out(limit, Context())
+    return None if value.has(sp.Limit) else value
+
+
 def _decide(expr: sp.Expr, context: Context, depth: int = 0) -> bool:
-    if depth > _MAX_DEPTH:
-        return False
     expr = sum_rational(carry_out(resolve(expr, context), context), context)
     tried = set()
     for rewritings in _REWRITINGS:
         attempt, form = context.branch(), expr
         for rewrite in rewritings:
             form = rewrite(form, attempt)
-        if form not in tried and _any_reduction(form, attempt, depth):
+        if form not in tried and any(
+            _succeeds(reduction, form, attempt, depth) for reduction in _REDUCTIONS
+        ):
             context.adopt(attempt)
             return True
         tried.add(form)
     return False
 
 
-def _any_reduction(expr: sp.Expr, context: Context, depth: int) -> bool:
-    """Whether algebra suffices, or all the goals of some reduction can be shown to be zero."""
-    tried = {expr}
-    for reduction in (None, *_REDUCTIONS):
-        attempt = context.branch()
-        try:
-            if reduction is None:
-                found = is_zero(expr, attempt)
-            else:
-                goals = reduction(expr, attempt)
-                found = goals is not None and tried.isdisjoint(goals)
-                found = found and all(_decide(goal, attempt, depth + 1) for goal in goals or ())
-                tried.update(goals or ())
-        except _DEAD_ENDS:
-            continue
-        if found:
-            context.adopt(attempt)
-            return True
-    return False
+def _succeeds(reduction: Reduction, expr: sp.Expr, context: Context, depth: int) -> bool:
+    """Whether the reduction applies, and each goal that it leaves is shown to be zero."""
+    attempt = context.branch()
+    try:
+        goals = reduction(expr, attempt)
+        for goal in goals:
+            deeper = depth < _MAX_DEPTH and _uncovers_more(goal, expr, attempt)
+            if not (_decide(goal, attempt, depth + 1) if deeper else is_zero(goal, attempt)):
+                return False
+    except _DEAD_ENDS:
+        return False
+    if goals:
+        context.adopt(attempt)
+    return bool(goals)
 
 
-def _by_cases(expr: sp.Expr, context: Context) -> list[sp.Expr] | None:
+def _uncovers_more(goal: sp.Expr, expr: sp.Expr, context: Context) -> bool:
+    """Whether `goal` shows sums, cases or named series that were hidden inside parts of `expr`."""
+    new = set(find(goal, (sp.Function, *SEALED))) - set(find(expr, (sp.Function, *SEALED)))
+    return any(isinstance(n, SEALED) or as_series(n, context.branch()) != n for n in new)
+
+
+def _by_cases(expr: sp.Expr, context: Context) -> list[sp.Expr]:
     """Both sides of the first condition that the assumptions leave open."""
     if not (open_cases := find(expr, sp.Piecewise)):
-        return None
+        return []
     condition = open_cases[0].args[0].cond
     context.note("Take both cases of a condition.", condition)
 
@@ -114,9 +125,10 @@ def _by_cases(expr: sp.Expr, context: Context) -> list[sp.Expr] | None:
     return [when, otherwise]
 
 
-_REDUCTIONS: tuple[Callable[[sp.Expr, Context], list[sp.Expr] | None], ...] = (
+_REDUCTIONS: tuple[Reduction, ...] = (
+    lambda expr, context: [expr],
     _by_cases,
-    lambda expr, context: [eliminate_sums(expr, context, eager=True)],
-    lambda expr, context: [eliminate_sums(expr, context, eager=False)],
+    partial(eliminate_sums, eager=True),
+    partial(eliminate_sums, eager=False),
     by_coefficients,
 )

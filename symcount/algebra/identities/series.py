@@ -40,17 +40,23 @@ class _Member:
         return self.piece.length if self.piece.length is sp.oo else self.start + self.piece.length
 
 
-def eliminate_sums(expr: sp.Expr, context: Context, eager: bool) -> sp.Expr:
-    """`expr` with its sums written in as few unknowns as their general terms allow."""
+def eliminate_sums(expr: sp.Expr, context: Context, eager: bool) -> list[sp.Expr]:
+    """`expr` with its sums in as few unknowns as their terms allow, if it has any sums.
+
+    Terms may match at more than one shift; see `offset`. The eager choice is to be tried first.
+    """
     k = sp.Dummy("k", integer=True, nonnegative=True)
     wholes = [whole(source, k, context) for source in find(expr, sp.Sum)]
     values: dict[sp.Basic, sp.Expr] = {}
     pieces = [part for piece in wholes if piece for part in parts(piece, context)]
     pieces = [half for piece in pieces for half in by_parity(piece, pieces, context)]
-    for members in _classes(pieces, context, eager):
+    classes = _classes(pieces, context, eager)
+    if not classes or (not eager and classes == _classes(pieces, context, eager=True)):
+        return []
+    for members in classes:
         for member, value in zip(members, _in_unknowns(members, k, context), strict=True):
             values[member.piece.source] = values.get(member.piece.source, 0) + value
-    return transform(expr, lambda node: values.get(node, node))
+    return [transform(expr, lambda node: values.get(node, node))]
 
 
 def _classes(pieces: list[Piece], context: Context, eager: bool) -> list[list[_Member]]:
@@ -153,7 +159,7 @@ def _between(member: _Member, own: sp.Expr, common: sp.Expr, context: Context) -
     return sp.sign(gap) * total
 
 
-def by_coefficients(expr: sp.Expr, context: Context) -> list[sp.Expr] | None:
+def by_coefficients(expr: sp.Expr, context: Context) -> list[sp.Expr]:
     """Expressions whose vanishing shows that of a quadratic form in infinite series.
 
     Weight the kth term of each series by x^k, and compare the coefficients of x^n. By Abel's
@@ -166,7 +172,7 @@ def by_coefficients(expr: sp.Expr, context: Context) -> list[sp.Expr] | None:
     numerator = transform(expr, lambda node: names.get(node, node)).as_numer_denom()[0]
     form = numerator.as_poly(*series) if series else None
     if form is None or form.total_degree() > 2:
-        return None
+        return []
     constant = general = sp.S.Zero
     for powers, c in form.terms():
         match [p for p, power in zip(series.values(), powers, strict=True) for _ in range(power)]:

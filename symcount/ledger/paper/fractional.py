@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 from sympy import Integral, Limit, Sum, binomial, exp, factorial, oo, pi, sin
 
+from symcount.algebra.identities import exact_limit
 from symcount.families import FractionalPoisson, GeneralizedFractionalPoisson
 from symcount.ledger.paper.notation import (
     HALF,
@@ -25,7 +26,6 @@ from symcount.ledger.paper.notation import (
     mu,
     n,
     r,
-    ratio_limit,
     refuted,
     series,
     u,
@@ -126,7 +126,7 @@ CLAIMS = [
         "§2.1",
         "The series for α = 0 converges for every μ > 0. The ratio of its terms must then have a "
         "limit of at most 1 in size.",
-        lambda: at_most(ratio_limit(-_geometric_term(k + 1) / _geometric_term(k), k), 1),
+        lambda: at_most(exact_limit(Limit(-_geometric_term(k + 1) / _geometric_term(k), k, oo)), 1),
         at={mu: 2},
     ),
     entry(
@@ -196,7 +196,7 @@ CLAIMS = [
         "§2.1, after (form1)",
         "The series for the cdf converges. At α = 1/2, the size of one term over the next that "
         "is not zero must then have a limit of at least 1.",
-        lambda: at_least(ratio_limit(_cdf_decay(), m), 1),
+        lambda: at_least(exact_limit(Limit(_cdf_decay(), m, oo)), 1),
     ),
     entry(
         "fpd.cdf-convergence.corrected",

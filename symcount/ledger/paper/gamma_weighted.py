@@ -8,6 +8,7 @@ import sympy as sp
 from sympy import Derivative, Limit, binomial, exp, factorial, ff, oo
 
 from symcount import families
+from symcount.algebra.identities import exact_limit
 from symcount.combinatorics import bell_partial
 from symcount.families import COMPoisson, GammaWeightedPoisson, HyperPoisson
 from symcount.ledger.claim import Claim
@@ -26,7 +27,6 @@ from symcount.ledger.paper.notation import (
     less,
     nu,
     r,
-    ratio_limit,
     refuted,
     series,
     x,
@@ -150,7 +150,7 @@ CLAIMS = [
         "§3.1",
         "η converges for every λ, also at ν = 0. The ratio of its terms must then have a limit "
         "of at most 1.",
-        lambda: at_most(ratio_limit(_term_ratio({nu: 0}), k), 1),
+        lambda: at_most(exact_limit(Limit(_term_ratio({nu: 0}), k, oo)), 1),
         at={lam: 2},
     ),
     entry(

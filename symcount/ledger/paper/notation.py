@@ -8,7 +8,6 @@ from typing import Any
 
 import sympy as sp
 
-from symcount.algebra.identities import gamma_normal_form
 from symcount.ledger.claim import Claim
 
 alpha, beta, gamma, delta, mu, lam = sp.symbols("alpha beta gamma delta mu lam", positive=True)
@@ -43,13 +42,6 @@ def entry(
 
 checked = partial(entry, status="checked")
 refuted = partial(entry, status="refuted")
-
-
-def ratio_limit(ratio: sp.Expr, index: sp.Symbol) -> sp.Expr:
-    """The limit of a ratio of terms that is a rational function of the index in disguise."""
-    return sp.limit(
-        sp.cancel(sp.powsimp(sp.expand_power_base(gamma_normal_form(ratio)))), index, sp.oo
-    )
 
 
 def dispersions(name: str, place: str, law: Any, over: Any, under: Any) -> list[Claim]:
