@@ -37,6 +37,8 @@ def climb(
             return Summit(
                 point if slack else _polish(surface, point, free, slopes), free, slopes, True
             )
+        if surface.laws_left < 0:
+            break
         higher, radius = _advance(surface, point, free, slopes, radius, tolerance)
         if higher is not None:
             point = higher
@@ -44,7 +46,7 @@ def climb(
             symbolic, radius = False, LONGEST_STEP
         else:
             remaining = slopes.gradient @ _newton_step(slopes, LONGEST_STEP, tolerance)
-            return Summit(point, free, slopes, remaining < 1000 * tolerance)
+            return Summit(point, free, slopes, bool(remaining < 1000 * tolerance))
     return Summit(point, free, slopes, False)
 
 

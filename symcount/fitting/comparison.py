@@ -10,7 +10,7 @@ from typing import Any
 
 from symcount.data import Sample, tally
 from symcount.errors import DataError, DomainError, SymcountError
-from symcount.fitting.display import Table, number_text
+from symcount.fitting.display import Table, number_text, score_text
 from symcount.fitting.driver import fit_model
 from symcount.fitting.model import Model, model_of
 from symcount.fitting.result import Fit, sample_text
@@ -50,8 +50,8 @@ class Comparison(Sequence[Fit]):
         rows = [
             [
                 fit.family,
-                f"{fit.loglik:.4f}",
-                *(f"{score:.2f}" for score in (fit.aic, fit.aic - best.aic, fit.bic)),
+                score_text(fit.loglik, 4),
+                *(score_text(score, 2) for score in (fit.aic, fit.aic - best.aic, fit.bic)),
                 _estimates(fit),
             ]
             for fit in self

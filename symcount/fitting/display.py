@@ -22,6 +22,11 @@ def number_text(number: Any, digits: int = 6) -> str:
     return f"{number:.{digits}g}" if isinstance(number, float) else mpmath.nstr(number, digits)
 
 
+def score_text(score: float, decimals: int) -> str:
+    """A log-likelihood or criterion, with no more than the 12 digits that it has."""
+    return f"{score:.{max(0, min(decimals, 12 - len(str(int(abs(score))))))}f}"
+
+
 @dataclass(frozen=True)
 class Table:
     """The first and last columns hold words, and those between them numbers."""

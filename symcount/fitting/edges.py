@@ -31,7 +31,7 @@ class Maximum:
     limits: Values = field(default_factory=dict)  # only approached
     walls: Values = field(default_factory=dict)  # edges of validity that the domain does not state
     flat: set[str] = field(default_factory=set)
-    cut_short: bool = False  # a walk was blocked before its course was clear
+    cut_short: bool = False  # a walk was blocked, or the work allowed ran out
 
     @property
     def converged(self) -> bool:
@@ -49,6 +49,7 @@ def settle(surface: Surface, point: Point) -> Maximum:
         point = surface.at(np.nan_to_num(higher.coordinates, posinf=25, neginf=-25)) or higher
     if maximum.flat and not maximum.ends:
         maximum = _on_a_face(surface, maximum) or maximum
+    maximum.cut_short |= surface.laws_left < 0
     _check_rate(surface, maximum)
     return maximum
 
@@ -61,7 +62,7 @@ def _on_a_face(surface: Surface, maximum: Maximum) -> Maximum | None:
     """
     point, names = maximum.summit.point, surface.chart.names
     far = np.abs(point.coordinates) > FAR
-    home = np.where(far & ~np.isin(names, [surface.model.rate]), 0.0, point.coordinates)
+    home = np.where(far & (np.array(names) != surface.model.rate), 0.0, point.coordinates)
     for index, side in product(range(len(names))[::-1] if far.any() else (), (-1, 1)):
         start = surface.at(np.where(np.arange(len(names)) == index, side * math.inf, home))
         if start is None:

@@ -36,7 +36,7 @@ class Estimate:
         irregular = {*boundary, *maximum.flat, *surface.chart.held}
         errors = {name: e for name, e in _standard_errors(maximum).items() if name not in irregular}
         model, held = surface.model, surface.chart.held
-        converged = maximum.converged and irregular | set(errors) == set(model.ranges)
+        converged = bool(maximum.converged) and irregular | set(errors) == set(model.ranges)
         errors = errors if converged else {}
         return cls(
             model, held, point.values, boundary, errors, point.value, converged, surface.condensed

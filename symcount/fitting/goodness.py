@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -94,12 +93,9 @@ def _pooled_cells(law: Any, sample: Sample, min_expected: float) -> list[Cell]:
     masses.append(float(law.sf(ends[-1])) if ends else 1.0)
     observed = np.zeros(len(masses), dtype=np.int64)
     np.add.at(observed, np.searchsorted(ends, sample.values), sample.frequencies)
-    return [
-        Cell(before + 1, last, int(seen), sample.size * mass)
-        for (before, last), seen, mass in zip(
-            pairwise([-1, *ends, None]), observed, masses, strict=True
-        )
-    ]
+    firsts, lasts = [0, *(end + 1 for end in ends)], [*ends, None]
+    expected = [sample.size * mass for mass in masses]
+    return list(map(Cell, firsts, lasts, observed.tolist(), expected))
 
 
 def _candidate_ends(law: Any, share: float) -> Any:

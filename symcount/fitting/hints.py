@@ -94,7 +94,13 @@ HINTS: dict[type, Hints] = {
             families.NegativeBinomial: lambda r, p: {"beta": r, "nu": 0.0},
         }
     ),
-    families.ModelII: Hints(nested={families.HyperPoisson: dict, families.ReducedModelII: dict}),
+    families.ModelII: Hints(
+        nested={
+            families.HyperPoisson: dict,
+            families.ReducedModelII: dict,
+            families.NegativeBinomial: lambda r, p: {"beta": 1e4 / p**2, "gamma": r},
+        }
+    ),
     families.GammaWeightedPoisson: Hints(
         nested={
             families.FractionalCOMPoisson: dict,

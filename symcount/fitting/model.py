@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import inspect
 import math
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, cast
 
 import sympy as sp
 
@@ -169,7 +169,7 @@ def model_of(family: Any) -> Model:
                 f"{family.__name__} is not one family; pass a distribution with a symbol for each "
                 "parameter to estimate, such as WeightedPoisson((k + 1)**a, k, lam)"
             )
-        return _model(family, ())
+        return _model(cast(Hashable, family), ())
     if callable(family):
         return _model(_with_symbols(family), ())
     raise DomainError(

@@ -14,7 +14,7 @@ import numpy as np
 
 from symcount.data import Sample
 from symcount.errors import DomainError, LimitError, unknown_name
-from symcount.fitting.display import Table, json_number, number_text
+from symcount.fitting.display import Table, json_number, number_text, score_text
 from symcount.fitting.estimate import Estimate
 from symcount.fitting.goodness import ChiSquare, chi_square_test
 from symcount.fitting.intervals import bootstrap_intervals, profile_intervals
@@ -144,7 +144,8 @@ class Fit:
             [name, number_text(value), errors.get(name, "-"), remarks.get(name, "")]
             for name, value in self.params.items()
         ]
-        scores = f"log-likelihood {self.loglik:.4f}, AIC {self.aic:.2f}, BIC {self.bic:.2f}"
+        aic, bic = score_text(self.aic, 2), score_text(self.bic, 2)
+        scores = f"log-likelihood {score_text(self.loglik, 4)}, AIC {aic}, BIC {bic}"
         title = f"{self.family} fitted to {sample_text(self.sample)}"
         return Table(
             title, ["parameter", "estimate", "std. error", ""], rows, [scores, *self.notes]

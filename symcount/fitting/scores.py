@@ -75,7 +75,7 @@ class Scores:
         pairs = combinations_with_replacement(symbols, 2)
         second = {(a, b): first[a].diff(symbols[b]) for a, b in pairs}
         # What does not depend on k cancels against the normalizer.
-        table = {key: value for key, value in {**first, **second}.items() if value.has(k)}
+        table = {key: value for key, value in [*first.items(), *second.items()] if value.has(k)}
         self._keys, self._table = list(table), compiled(list(table.values()))
         self._log_term = compiled(log_term)
 

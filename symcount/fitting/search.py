@@ -16,7 +16,7 @@ from symcount.fitting.climb import climb
 from symcount.fitting.edges import Maximum, settle
 from symcount.fitting.model import Model, model_of
 from symcount.fitting.ranges import Values
-from symcount.fitting.surface import Point, Surface
+from symcount.fitting.surface import MOST_LAWS, Point, Surface
 
 MANY_COUNTS = 150
 GRID_POINTS = 48
@@ -77,7 +77,11 @@ def highest(surface: Surface, seeds: Iterable[Values], explore: bool, slack: flo
     if explore or not starts:
         starts += _promising(surface)
     everything = list(range(len(surface.chart.names)))
-    ends = [climb(surface, start, everything, slack, 50).point for start in starts]
+    ends, share = [], MOST_LAWS // len(starts)
+    for start in starts:
+        surface.laws_left = share
+        ends.append(climb(surface, start, everything, slack, 50).point)
+    surface.laws_left = MOST_LAWS
     return max(ends, key=lambda point: point.value)
 
 

@@ -16,6 +16,8 @@ from symcount.fitting.model import Model
 from symcount.fitting.ranges import Values
 from symcount.fitting.slopes import Array, Slopes, by_differences
 
+MOST_LAWS = 8000  # a count, not a time, so that a fit is the same on every machine
+
 
 @dataclass(frozen=True)
 class Point:
@@ -52,6 +54,7 @@ class Surface:
         self.mean = float(self.frequencies @ self.counts) / self.size
         self.rate = None if model.rate in held else model.rate
         self.chart = Chart(model, held, self.mean, self.rate)
+        self.laws_left = MOST_LAWS
         self.refusal: Exception | None = None  # why the last point had no likelihood
 
     def at(self, coordinates: Array) -> Point | None:
@@ -60,7 +63,7 @@ class Surface:
             values = self.chart.values(coordinates)
             if values is None:
                 return None
-            law = self._match_mean(values, self.rate) if self.rate else self.model.law(values)
+            law = self._match_mean(values, self.rate) if self.rate else self._law(values)
             logpmf = law.logpmf(self.counts)
             value = float(self.frequencies @ logpmf)
             extreme = any(8 < abs(u) < math.inf for u in coordinates.tolist())
@@ -73,10 +76,14 @@ class Surface:
         tolerance = max(1e-9, 1e-13 * (self.size - value), noise)
         return Point(coordinates, values, law, value, tolerance)
 
+    def _law(self, values: Values) -> Any:
+        self.laws_left -= 1
+        return self.model.law(values)
+
     def _noise(self, values: Values, logpmf: Array) -> float:
         """How far rounding moves the likelihood. A search that went on would climb the errors."""
         nudged = {name: value * (1 - 4e-16) for name, value in values.items()}
-        change = self.model.law(nudged | self.chart.held).logpmf(self.counts) - logpmf
+        change = self._law(nudged | self.chart.held).logpmf(self.counts) - logpmf
         if self.rate:
             # A multiple of x − mean is only a change of rate, and sums to 0 over the sample.
             offsets = self.counts - self.mean
@@ -90,7 +97,7 @@ class Surface:
         values[rate] = self.model.guess_log_rate(values, self.mean)
         for attempt in range(60):
             try:
-                law = self.model.law(values)
+                law = self._law(values)
             except SymcountError as error:  # the series diverges, or its mass is out of reach
                 self.refusal, step = error, -math.inf
             else:
