@@ -95,6 +95,7 @@ ROWS = [
         2,
         ours("generalized-poisson", articles),
         statsmodels,
+        repeats=7,
     ),
     Row(
         "fPd fit to 5,000 draws at μ = 41574.1",

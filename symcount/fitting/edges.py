@@ -122,7 +122,7 @@ def _hold(surface: Surface, maximum: Maximum, index: int, inward: Walk, outward:
         # About as much remains to be gained as the last unit of the coordinate gave.
         pace = abs(u - inward.last.coordinates[index])
         fall = (top.value - inward.last.value) * math.exp(-pace)
-        maximum.cut_short |= outward.ending == "blocked" and fall > max(1e-4, top.level)
+        maximum.cut_short |= outward.last is top and fall > max(1e-4, top.level)
     maximum.summit = climb(surface, top, [i for i in maximum.summit.free if i != index])
 
 

@@ -14,6 +14,7 @@ from symcount.errors import DataError
 from symcount.fitting.chart import FARTHEST
 from symcount.fitting.climb import climb
 from symcount.fitting.edges import Maximum, settle
+from symcount.fitting.hints import Observed
 from symcount.fitting.model import Model, model_of
 from symcount.fitting.ranges import Values
 from symcount.fitting.surface import MOST_LAWS, Point, Surface
@@ -52,8 +53,11 @@ class Search:
         refuse_zeros(self.sample)
         ones = dict.fromkeys(model.ranges, 1.0)
         if model.hints.start and not surface.chart.held:
-            variance = surface.frequencies @ (surface.counts - surface.mean) ** 2 / surface.size
-            seed = ones | model.hints.start(surface.mean, float(variance))
+            shares = surface.frequencies / surface.size
+            variance = float(shares @ (surface.counts - surface.mean) ** 2)
+            seed = ones | model.hints.start(
+                Observed(surface.counts, shares, surface.mean, variance)
+            )
             if start := surface.at(surface.chart.coordinates(seed, reach=4)):
                 return settle(surface, start)
         seeds = []
