@@ -83,10 +83,12 @@ def by_convexity(goal: Goal) -> Iterator[Proof | None]:
             continue
         combination, rest = split
         weights = {knot: lemma.direction * weight for knot, weight in combination.items()}
-        balanced = (
-            expanded(sum(weights.values())) == 0 == expanded(sum(w * u for u, w in weights.items()))
-        )
-        if len(weights) < 3 or not balanced or not goal.plausible(rest, False):
+        moments = (sum(w * u**order for u, w in weights.items()) for order in (0, 1))
+        if (
+            len(weights) < 3
+            or any(expanded(m) != 0 for m in moments)
+            or not goal.plausible(rest, False)
+        ):
             continue
         if (ordering := _majorizes(goal, weights)) is None:
             continue

@@ -9,7 +9,7 @@ from itertools import filterfalse, product
 import sympy
 
 from symcount.algebra.held import substitute
-from symcount.evaluation.ranges import is_analytic
+from symcount.evaluation.jets import is_analytic
 from symcount.proof.goal import Goal, Note, Proof, together
 from symcount.proof.probes import ordered
 from symcount.proof.rational import ratio

@@ -193,7 +193,7 @@ class Hunt:
                 moved = fmpq(moved.ceil() if steps[symbol] > 0 else moved.floor())
             trial, margin = best | {symbol: moved}, math.inf
             if _is_modest(trial, 10**6) and points.contains(self.case.region, trial):
-                margin = within(self._patience, partial(self.claim.margin, trial), margin)
+                margin = self.claim.margin(trial)
             steps[symbol] *= 2 if margin < least else fmpq(-1, 2)
             if margin < least:
                 least, best = margin, trial

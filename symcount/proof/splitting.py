@@ -9,7 +9,7 @@ import sympy
 
 from symcount.algebra.held import substitute
 from symcount.algebra.terms import linear_parts
-from symcount.evaluation.ranges import is_analytic
+from symcount.evaluation.jets import is_analytic
 from symcount.proof.goal import Goal, Note, Proof, observed_signs, together
 from symcount.proof.normal import branch_points
 from symcount.proof.probes import ordered

@@ -14,7 +14,7 @@ from itertools import permutations, product
 import sympy
 
 from symcount.algebra.held import substitute
-from symcount.evaluation.ranges import is_analytic
+from symcount.evaluation.jets import is_analytic
 from symcount.proof.goal import Goal, Note, Proof, first, together
 from symcount.proof.normal import normal_form
 from symcount.proof.rational import expanded, factored, ratio

@@ -23,7 +23,7 @@ AMPLE = 600
 @pytest.mark.parametrize(
     ("shape", "quantity", "interval", "crossing"),
     [
-        (("1/2", "1/10", 2, 1), "turan", (0.01, 3), "0.799762658301022455460755290024"),
+        (("1/2", "1/10", 2, 1), "turan", (0.01, 5), "0.799762658301022455460755290024"),
         ((2, 5, "1/10", 1), "fisher_index", (1, 1000), "232.838565258065853379037861554"),
     ],
 )
@@ -131,6 +131,7 @@ def test_simplest_between():
         sp.gamma(x) ** 2 - sp.gamma(2 * x) / x,
         x**x * sp.erf(x) - sp.digamma(x + 1),
         sp.log(x) * sp.sin(5 * x) ** 3,
+        sp.hyper([1], [3], 4 * x) ** 2 - x * sp.hyper([2], [4], 4 * x) * sp.exp(x),
     ],
 )
 def test_forms_contain_the_values(expr):
