@@ -28,9 +28,9 @@ _MAX_DEPTH = 4
 _DEAD_ENDS = (NoNormalForm, DomainError, BasePolynomialError)
 _REWRITINGS = (
     (),
+    (closed_forms,),
     (as_finite_sums,),
     (as_series,),
-    (closed_forms,),
     (closed_forms, as_series),
     (closed_forms, kummer, as_series),
 )

@@ -286,4 +286,11 @@ CLAIMS = [
     *dispersions(
         "hyper-poisson", "Remark 3.4", lambda: HyperPoisson(lam, beta), beta > 1, beta < 1
     ),
+    entry(
+        "hyper-poisson.under-at-zero",
+        "Remark 3.4",
+        "It is underdispersed for β = 0 too.",
+        lambda: HyperPoisson(lam, 0),
+        dispersion="under",
+    ),
 ]
