@@ -61,9 +61,9 @@ def _fpd_start(seen: Observed) -> Values:
 
 HINTS: dict[type, Hints] = {
     families.Poisson: Hints(
-        "lam",
-        start=lambda seen: {"lam": seen.mean},
-        law=lambda lam: term_law(math.log(lam), [(1, 1, -1)]),
+        start=lambda seen: {},
+        law=lambda lam: term_law(lam, [(1, 1, -1)]),
+        log_rate=math.log,
     ),
     families.NegativeBinomial: Hints(
         "p",

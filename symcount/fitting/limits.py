@@ -80,7 +80,8 @@ def _candidates(counts: np.ndarray, logpmf: np.ndarray, weights: np.ndarray) -> 
     slope = float(weights @ ((k - centre) * (line - height)) / (weights @ (k - centre) ** 2))
     binomial = model_of(families.NegativeBinomial)
     if 0 < height < np.inf:
-        yield Limit("Poisson", model_of(families.Poisson), {"lam": height})
+        # A model holds a rate as its logarithm.
+        yield Limit("Poisson", model_of(families.Poisson), {"lam": float(np.log(height))})
     if 0 < height < centre + 1:
         yield Limit("geometric", binomial, {"r": 1.0, "p": 1 - height / (centre + 1)})
     if 0 < slope < 1 and height > slope * centre:
