@@ -9,6 +9,7 @@ from math import lcm
 import sympy as sp
 
 from symcount.algebra.held import held_power, is_large, substitute
+from symcount.algebra.poles import is_likely_pole, is_pole, may_be_pole
 from symcount.algebra.polynomials import compact
 from symcount.algebra.products import merge_factors
 from symcount.algebra.terms import GammaTerm
@@ -30,7 +31,7 @@ def hypergeometric_sum(term: GammaTerm) -> sp.Expr | None:
     if (skipped := _leading_zeros(term)) > 0:
         return hypergeometric_sum(term.reindexed(skipped))
     # A factor that vanishes in mid-series does not end it, as an upper parameter would.
-    if any(_may_be_pole(b / a) if d > 0 else _is_pole(b / a) for a, b, _, d in term.powers):
+    if any(may_be_pole(b / a) if d > 0 else is_pole(b / a) for a, b, _, d in term.powers):
         return None
     upper, lower, z = _ratio_parameters(term)
     first = term.first()
@@ -65,24 +66,16 @@ def _leading_zeros(term: GammaTerm) -> sp.Integer:
     """How many terms to skip, because t(0) = 0 and a factor stays zero that long."""
     if any(b == 0 and d < 0 for _, b, _, d in term.powers):
         return sp.S.Zero
-    counts = [(-b) // a + 1 for a, b, p in term.gammas if a > 0 > p and _is_pole(b)]
+    counts = [(-b) // a + 1 for a, b, p in term.gammas if a > 0 > p and is_pole(b)]
     counts += [sp.S.One for _, b, _, d in term.powers if b == 0]
-    has_pole = any(p > 0 and _is_pole(b) for _, b, p in term.gammas)
+    has_pole = any(p > 0 and is_pole(b) for _, b, p in term.gammas)
     return sp.S.Zero if has_pole else max(counts, default=sp.S.Zero)
-
-
-def _is_pole(value: sp.Expr) -> bool:
-    return bool(value.is_Integer and value <= 0)
-
-
-def _may_be_pole(value: sp.Expr) -> bool:
-    return not value.is_positive and value.is_integer is not False
 
 
 def _meets_pole(upper: Parameters, lower: Parameters) -> bool:
     """Whether a lower parameter reaches zero before an upper one ends the series."""
-    end = max(filter(_is_pole, upper), default=-sp.oo)
-    return any(_is_pole(b) and b >= end for b in lower)
+    end = max(filter(is_pole, upper), default=-sp.oo)
+    return any(is_pole(b) and b >= end for b in lower)
 
 
 def _ratio_parameters(term: GammaTerm) -> tuple[list[sp.Expr], list[sp.Expr], sp.Expr]:
@@ -115,7 +108,7 @@ def simplest_hyper(upper: Parameters, lower: Parameters, z: sp.Expr) -> sp.Expr:
         return sp.S.One
     if not lower and len(upper) <= 1:
         return held_power(1 - z, -upper[0]) if upper else sp.exp(z)
-    degree = -max(filter(_is_pole, upper), default=-sp.oo)
+    degree = -max(filter(is_pole, upper), default=-sp.oo)
     if degree <= _LONGEST_REDUCTION:
         return sp.Add(*(_coefficient(upper, lower, j) * z**j for j in range(degree + 1)))
     simpler = None if degree.is_finite else _lower_order(upper, lower, z)
@@ -133,11 +126,13 @@ def _lower_order(upper: list[sp.Expr], lower: list[sp.Expr], z: sp.Expr) -> sp.E
     """Remove a pair a = b + m, whose ratio (b+m)ₖ/(b)ₖ = Σⱼ C(m,j) k^(j)/(b)ⱼ is a polynomial."""
     gaps = [(a - b, i, j) for i, a in enumerate(upper) for j, b in enumerate(lower)]
     short = [gap for gap in gaps if gap[0].is_Integer and 0 < gap[0] <= _LONGEST_REDUCTION]
-    if not short:
+    if not short or (z == 1 and len(upper) > len(lower)):  # the parts would be singular at 1
         return None
     m, i, j = min(short)
+    if is_likely_pole(upper[i]):
+        return None  # a would end the series, and the polynomial does not
     tops, bottoms = upper[:i] + upper[i + 1 :], lower[:j] + lower[j + 1 :]
-    if (bottoms or len(tops) > 1) and not any(_is_pole(b - a) for a in tops for b in bottoms):
+    if (bottoms or len(tops) > 1) and not any(is_pole(b - a) for a in tops for b in bottoms):
         return None  # several functions of lower order would read worse than this one
     parts = [
         sp.ff(m, n)
@@ -176,8 +171,20 @@ def _table_entry(
     small = all((2 * value).is_Integer and abs(value) <= 8 for value in upper + lower)
     if not small or len(upper) > len(lower) + 1 or len(upper) + len(lower) > 3:
         return None
+    whole = all(value.is_Integer for value in upper + lower)
+    if whole and len(upper) == len(lower) == 1 and 0 < upper[0] < lower[0]:
+        return compact(_kummer_by_parts(*upper, *lower, sign * t))
     formula = sp.hyperexpand(sp.hyper(upper, lower, sign * t))
     functions = formula.atoms(sp.Function)
     if formula.has(sp.I, sp.nan, sp.zoo) or not all(isinstance(f, _SIMPLER) for f in functions):
         return None
     return compact(formula)
+
+
+def _kummer_by_parts(a: sp.Integer, b: sp.Integer, z: sp.Expr) -> sp.Expr:
+    """₁F₁(a; b; z) = ∫₀¹ e^(zs) p(s) ds, where the Beta(a, b − a) density p is a polynomial."""
+    s, total = sp.Dummy("s"), sp.S.Zero
+    p = sp.Poly(s ** (a - 1) * (1 - s) ** (b - a - 1) * a * sp.binomial(b - 1, a), s)
+    for order in range(1, b):
+        total, p = total + (p.eval(1) * sp.exp(z) - p.eval(0)) / z**order, -p.diff()
+    return total

@@ -8,6 +8,7 @@ from itertools import product
 import sympy as sp
 
 from symcount.algebra.held import held_gamma, held_power
+from symcount.algebra.poles import as_typical
 
 _MOST_TERMS = 256
 
@@ -79,11 +80,18 @@ class GammaTerm:
         """ρ in |t(k)| ≈ k^(ρk) · Cᵏ · k^σ, from Stirling's formula."""
         return sp.Add(*(a * p for a, _, p in self.gammas), *(c for _, _, c, _ in self.powers))
 
+    def polynomial_degree(self) -> sp.Expr | None:
+        """The degree in k of the product of powers, if that is a fixed number."""
+        degree = sp.Add(*(d if c == 0 else sp.nan for _, _, c, d in self.powers))
+        return degree if degree.is_Rational else None
+
     def convergence(self) -> sp.Basic:
         """The condition for Σ t(k) to converge absolutely. Unknown symbols count as real."""
         if self.last_index() is not sp.oo or self.base == 0 or self.coefficient == 0:
             return sp.true
         rho = self.growth()
+        if False in (rho.is_extended_real, self.quadratic.is_extended_real):
+            return sp.true  # Stirling's formula for real arguments says nothing against it
         slower = sp.true if rho.is_negative else sp.Or(rho < 0, sp.Eq(rho, 0) & self._balanced())
         return sp.Or(self.quadratic < 0, sp.And(sp.Eq(self.quadratic, 0), slower))
 
@@ -100,6 +108,20 @@ class GammaTerm:
         if rate.has(sp.nan, sp.zoo):
             return sp.true
         return sp.Or(rate < 1, sp.And(sp.Eq(rate, 1), sigma < -1))
+
+
+def joint_convergence(terms: list[GammaTerm]) -> sp.Basic:
+    """A condition that the sum of these series needs, and true if none is seen."""
+    conditions = [term.convergence() for term in terms]
+    doubtful = [term for term, c in zip(terms, conditions, strict=True) if c is not sp.true]
+    # Divergent terms can cancel only if they have one rate of growth, and differ in sign.
+    rates = {(term.base, term.gammas, term.quadratic) for term in doubtful}
+    degrees = [term.polynomial_degree() for term in doubtful]
+    one_leads = len(rates) == 1 and None not in degrees and degrees.count(max(degrees)) == 1
+    one_sign = all(term.coefficient.is_positive for term in doubtful) and (
+        len(rates) == 1 or all((t.base / doubtful[0].base).is_positive for t in doubtful)
+    )
+    return sp.And(*conditions) if len(doubtful) == 1 or one_leads or one_sign else sp.true
 
 
 def decompose(expr: sp.Expr, k: sp.Symbol) -> list[GammaTerm] | None:
@@ -236,6 +258,8 @@ def _keeps_branch(term: GammaTerm) -> bool:
         d if c == 0 else sp.nan
         for a, b, c, d in term.powers
         if not (a.is_nonnegative and b.is_nonnegative)
+        # The two factors of a real quadratic have opposite arguments.
+        and not (b.is_real is False and c == 0 and (a, b.conjugate(), c, d) in term.powers)
     ]
     return bool(term.base.is_positive) and doubts in ([], [1])
 
@@ -272,14 +296,19 @@ def _gamma(argument: sp.Expr, k: sp.Symbol, power: int = 1) -> GammaTerm:
 
 
 def _rising(x: sp.Expr, n: sp.Expr, k: sp.Symbol) -> GammaTerm:
-    if x.is_integer and x.is_nonpositive and not x.has_free(k):
+    if n.is_integer and not x.has_free(k) and _ends_rising(x):
         # Γ(x+n)/Γ(x) would be ∞/∞; reflection gives the terminating form.
         return _exponential(sp.S.NegativeOne, n, k) * _gamma(1 - x, k) * _gamma(1 - x - n, k, -1)
     return _gamma(x + n, k) * _gamma(x, k, -1)
 
 
+def _ends_rising(x: sp.Expr) -> bool:
+    return x.is_integer is not False and bool(as_typical(x).is_nonpositive)
+
+
 def _falling(x: sp.Expr, n: sp.Expr, k: sp.Symbol) -> GammaTerm:
-    if not x.has_free(k) and not (x.is_integer and x.is_nonnegative):
+    rises = x.is_integer is False or as_typical(x).is_negative
+    if n.is_integer and not x.has_free(k) and rises:
         return _exponential(sp.S.NegativeOne, n, k) * _rising(-x, n, k)
     return _gamma(x + 1, k) * _gamma(x - n + 1, k, -1)
 

@@ -18,7 +18,13 @@ MAX_STIRLING_ORDER = 10_000
 def add(first: Number, *others: Number) -> Number:
     for other in others:
         first = first + other
-    return first
+    # Arb keeps the radius of a finite term that is added to −∞.
+    return first.mid() if isinstance(first, arb) and is_infinite(first) else first
+
+
+def is_infinite(value: arb) -> bool:
+    """Whether `value` is certainly +∞, or certainly −∞."""
+    return not value.is_finite() and (value > 0 or value < 0)
 
 
 def multiply(first: Number, *others: Number) -> Number:
@@ -148,6 +154,18 @@ def analytic(method: str) -> Callable[..., Number]:
 
 def logarithm(z: Number) -> Number:
     return arb.neg_inf() if z == 0 else analytic("log")(z)
+
+
+def log_gamma(z: Number) -> Number:
+    return arb.pos_inf() if is_pole(z) else analytic("lgamma")(z)
+
+
+def times_logarithm(logarithm: Number, *factors: Number) -> Number:
+    """c·log b as the logarithm of b^c: it is 0 at c = 0, even if b is 0 or ∞."""
+    scale = multiply(*factors)
+    if isinstance(logarithm, arb) and is_infinite(logarithm) and not isinstance(scale, acb):
+        return scale if scale == 0 else logarithm * sign(scale)
+    return logarithm * scale
 
 
 def stepwise(method: str) -> Callable[[Number], Real]:

@@ -233,11 +233,13 @@ def _checked(symbol: sp.Symbol, value: Any) -> sp.Expr:
     number = as_expr(value, symbol.name)
     if not number.is_Rational and number.free_symbols:
         raise DomainError(f"{symbol.name} = {shown(number)}, but it must be a number")
+    # SymPy takes a hundred times as long to deduce these, even for a new rational.
+    declared = symbol.assumptions0
     for assumption, holds in _ASSUMPTIONS.items():
-        name = f"is_{assumption}"
-        # SymPy takes a hundred times as long to deduce these for a new rational.
-        if getattr(symbol, name) and (
-            not holds(number.p, number.q) if number.is_Rational else getattr(number, name) is False
+        if declared.get(assumption) and (
+            not holds(number.p, number.q)
+            if number.is_Rational
+            else getattr(number, f"is_{assumption}") is False
         ):
             raise DomainError(f"{symbol.name} = {shown(number)}, but its symbol is {assumption}")
     return number

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import sympy as sp
@@ -34,7 +34,6 @@ _SAME_NAME_IN_ARB = (
     "atanh erf erfc erfi"
 )
 _OTHER_NAME_IN_ARB = {
-    sp.loggamma: "lgamma",
     sp.besseli: "bessel_i",
     sp.besselj: "bessel_j",
     sp.besselk: "bessel_k",
@@ -108,7 +107,6 @@ _floor = ar.stepwise("floor")
 
 _FUNCTIONS: dict[type, Callable[..., Any]] = {
     sp.Add: ar.add,
-    sp.Mul: ar.multiply,
     sp.UnevaluatedExpr: lambda value: value,
     sp.log: lambda z, *base: ar.logarithm(z) / ar.logarithm(*base) if base else ar.logarithm(z),
     sp.Abs: abs,
@@ -128,6 +126,7 @@ _FUNCTIONS: dict[type, Callable[..., Any]] = {
     sp.atan2: lambda y, x: acb(ar.real(x, "x in atan2"), ar.real(y, "y in atan2")).arg(),
     sp.gamma: ar.gamma,
     held_gamma: ar.gamma,
+    sp.loggamma: ar.log_gamma,
     sp.factorial: lambda n: ar.gamma(n + 1),
     sp.factorial2: ar.double_factorial,
     sp.rf: ar.rising,
@@ -169,6 +168,18 @@ def _constant(expr: sp.Expr) -> Rule:
     return (), _CONSTANTS[expr]
 
 
+@rule.register(sp.Mul)
+def _product(expr: sp.Mul) -> Rule:
+    logarithms, others = sp.sift(expr.args, _is_logarithm, binary=True)
+    if len(logarithms) == 1:
+        return (*logarithms, *others), ar.times_logarithm
+    return expr.args, ar.multiply
+
+
+def _is_logarithm(factor: sp.Expr) -> bool:
+    return isinstance(factor, (sp.log, sp.loggamma))
+
+
 @rule.register(sp.Pow)
 @rule.register(held_power)
 def _power(expr: sp.Expr) -> Rule:
@@ -202,6 +213,7 @@ def _deferred(expr: sp.Expr) -> Rule:
 
 
 @rule.register(sp.CRootOf)
+@lru_cache(maxsize=64)
 def _polynomial_root(expr: sp.CRootOf) -> Rule:
     """SymPy says roughly where its root is, and Arb's isolated roots give the digits."""
     tolerance = sp.Rational(1, 10**12)

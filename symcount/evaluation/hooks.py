@@ -8,6 +8,7 @@ from typing import Any
 
 import mpmath
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from symcount.errors import LimitError, PrecisionError, UncertifiedWarning
 from symcount.evaluation.evaluators import approximate, compiled
@@ -22,13 +23,18 @@ _PRINTED: list[Refiner] = []
 _PLACES: dict[sp.Expr, int] = {}
 
 
+def is_constant(expr: sp.Expr) -> bool:
+    """Like `is_number`, which is false for anything that holds a tuple or a bound variable."""
+    return not (expr.free_symbols or expr.has(AppliedUndef))
+
+
 class Certified:
     """A node whose numerical values, however they are asked for, come from the evaluator."""
 
     is_commutative = True
 
     def _eval_evalf(self: sp.Expr, prec: int) -> sp.Expr | None:
-        if not self.is_number:
+        if not is_constant(self):
             return None
         try:
             value = _rough_value(self) if prec <= _INCIDENTAL_BITS else _value(self, prec)

@@ -88,14 +88,18 @@ class Refiner:
     def _cancel(self, point: Sequence[sp.Expr]) -> sp.Expr | None:
         """The expression at `point` without its innermost part that is provably zero."""
         exact = dict(zip(self.symbols, point, strict=True))
-        for part, value in self._program.trace(_values(point)).items():
+        trace = self._program.trace(_values(point))
+        is_finite = ball(trace[self._expr]).is_finite()
+        for part, value in trace.items():
             if not (isinstance(value, (arb, acb)) and value.is_finite() and value.contains(0)):
                 continue
             if value.is_zero() or part.is_Mul or part.is_Pow:
                 continue
             at_point = substitute(part, exact)
             if at_point == 0 or show_zero(part) is not None or show_zero(at_point) is not None:
-                return substitute(self._expr, {**exact, part: sp.S.Zero})
+                # SymPy's 0 would swallow a factor that is infinite, as in 0/0.
+                zero = sp.S.Zero if is_finite else sp.UnevaluatedExpr(0)
+                return substitute(self._expr, {**exact, part: zero})
         return None
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 
 import sympy as sp
 from flint import acb, arb, fmpq
@@ -76,6 +76,12 @@ class _Series:
         self._summand, self._k, self._symbols = summand, k, symbols
         self._term_by_term = cache(lambda: Program([summand], [k, *symbols]))
         self._gamma_terms = cache(self._compile_gamma_terms)
+        self._at = lru_cache(maxsize=4)(self._fix_symbols)
+
+    def _fix_symbols(self, *pairs: tuple[sp.Symbol, sp.Expr]) -> _Series:
+        point = dict(pairs)
+        rest = [symbol for symbol in self._symbols if symbol not in point]
+        return _Series(_specialized(self._summand, self._k, point), self._k, rest)
 
     def _compile_gamma_terms(self) -> list[tuple[GammaTerm, Program]] | None:
         terms = decompose(self._summand, self._k)
@@ -95,9 +101,8 @@ class _Series:
                 if not exact_point(self._symbols, values):
                     raise
         if point := exact_point(self._symbols, values):
-            rest = {s: v for s, v in zip(self._symbols, values, strict=True) if s not in point}
-            special = _Series(substitute(self._summand, point), self._k, list(rest))
-            return special.total(start, stop, list(rest.values()))
+            rest = [v for s, v in zip(self._symbols, values, strict=True) if s not in point]
+            return self._at(*point.items()).total(start, stop, rest)
         if pieces := smooth_pieces(self._summand, self._k):
             return add(*(self._piece(*piece, start, stop, values) for piece in pieces))
         if stop is not None and stop - start < MAX_TERMS:
@@ -137,6 +142,14 @@ class _Series:
         for k in range(start, stop + 1):
             total = total + self._term(values, k)
         return total
+
+
+def _specialized(expr: sp.Expr, k: sp.Symbol, point: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """`expr` at `point`. A factor that becomes 0 is kept, as it may multiply a pole."""
+    if (expr.is_Add or expr.is_Mul) and expr.has_free(k):
+        return expr.func(*(_specialized(part, k, point) for part in expr.args))
+    value = substitute(expr, point)
+    return sp.UnevaluatedExpr(value) if value == 0 else value
 
 
 def _constants(expr: sp.Expr, k: sp.Symbol) -> list[sp.Expr]:

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 MAX_CUMULANT_ORDER = 200
 MAX_TABLE_LENGTH = 1_000_000
+_SHORT_HEAD = 4  # so few terms of the cdf read better than the whole tail
 _WRITTEN_OUT_CUMULANT = 16  # 915 terms; the count grows like the partitions of the order
 
 Arguments = ParamSpec("Arguments")
@@ -66,7 +67,10 @@ class CountDistribution(Parametrized):
         return count_sum(sp.Lambda(k, self._pmf(k)), 0, x)
 
     def _sf(self, x: sp.Expr) -> sp.Expr:
-        return 1 - self._cdf(x)
+        if self.support_end is sp.oo or (x.is_Integer and x < _SHORT_HEAD):
+            return 1 - self._cdf(x)
+        k = new_index()
+        return count_sum(sp.Lambda(k, self._pmf(k)), x + 1, self.support_end)
 
     def _term(self, k: sp.Expr) -> sp.Expr | None:
         """The pmf up to a constant factor, if that is an explicit expression."""
@@ -183,7 +187,8 @@ class CountDistribution(Parametrized):
             return sp.S.One
         if not n.is_Integer:
             k = new_index()
-            return count_sum(sp.Lambda(k, stirling2(n, k) * self.factorial_moment(k)), 0, n)
+            term = stirling2(n, k) * self.factorial_moment(k)
+            return count_sum(sp.Lambda(k, term), 0, sp.Min(n, self.support_end))
         *_, numbers = stirling_rows(int(n))
         total = sp.Add(*(s * self.factorial_moment(r) for r, s in enumerate(numbers, start=1)))
         return compact(total) if n <= 4 and is_elementary(total) else total

@@ -23,6 +23,8 @@ class CheckedWeight(WeightedFamily):
         return checks.support_end_of(self._weight(k), k)
 
     def _rules(self) -> Rules:
+        if self.support_end is not sp.oo:
+            return
         k = new_index()
         condition = self._with_signs(lambda term: checks.convergence_of(term, k), self._term(k))
         yield condition, "a convergent normalizer, but the sum of lam^k w(k)/k! diverges"

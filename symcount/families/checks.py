@@ -11,18 +11,19 @@ from sympy.core.function import AppliedUndef
 from symcount.algebra.held import substitute
 from symcount.algebra.identities import show_zero
 from symcount.algebra.pieces import smooth_pieces
-from symcount.algebra.terms import decompose
+from symcount.algebra.terms import decompose, joint_convergence
 from symcount.deadline import within
 from symcount.errors import DomainError, LimitError, PrecisionError, UncertifiedWarning
 from symcount.evaluation import Program, certified_sign, evaluate
 from symcount.evaluation.estimates import allowing_estimates
+from symcount.evaluation.hooks import is_constant
 from symcount.inputs import shown
 from symcount.kernels.balls import ball, working_precision
 
 _SYMBOLIC_COUNTS = range(8)
 _EXPLICIT_COUNTS = [*range(130), *(int(130 * 1.37**j) + i for j in range(60) for i in (0, 1))]
 _PMF_COUNTS = [*range(24), *(int(24 * 1.5**j) + i for j in range(6) for i in (0, 1))]
-_MOST_SUBDIVISIONS = 200
+_MOST_SUBDIVISIONS = 1000
 _SECONDS = 5  # for a search; a fault found later is reported then
 
 
@@ -40,15 +41,7 @@ def convergence_of(summand: sp.Expr, k: sp.Symbol) -> sp.Basic:
     if pieces := smooth_pieces(summand, k):
         summand = pieces[-1][0]
     terms = decompose(summand, k)
-    if not terms:
-        return sp.true
-    conditions = [term.convergence() for term in terms]
-    # Divergent terms may cancel, unless they have one sign or there is only one.
-    if sum(c is not sp.true for c in conditions) == 1 or all(
-        term.coefficient.is_positive and term.base.is_positive for term in terms
-    ):
-        return sp.And(*conditions)
-    return sp.true
+    return joint_convergence(terms) if terms else sp.true
 
 
 def check_sequence(expr: sp.Expr, k: sp.Symbol, end: sp.Expr, subject: str) -> None:
@@ -58,7 +51,8 @@ def check_sequence(expr: sp.Expr, k: sp.Symbol, end: sp.Expr, subject: str) -> N
 
 
 def check_pmf(pmf: sp.Expr, k: sp.Symbol, end: sp.Expr) -> None:
-    _check_values(pmf, k, sorted({*_PMF_COUNTS, *_turning_points(pmf, k)}), end, "the pmf")
+    counts = sorted({*_PMF_COUNTS, *_turning_points(pmf, k)})
+    _check_values(pmf, k, counts, end, "the pmf", total=1)
 
 
 def check_value(value: sp.Expr, count: sp.Expr, subject: str) -> sp.Expr:
@@ -67,14 +61,14 @@ def check_value(value: sp.Expr, count: sp.Expr, subject: str) -> sp.Expr:
         raise DomainError(
             f"{subject} at {shown(count)} is {shown(value)}, but it must be real and finite"
         )
-    if certified_sign(value) == -1 if value.is_number else value.is_negative:
+    if certified_sign(value) == -1 if is_constant(value) else value.is_negative:
         raise DomainError(f"{subject} at {shown(count)} is negative: {shown(value)}")
     return value
 
 
 def check_finite(total: sp.Expr, subject: str) -> None:
     """Raise DomainError if the number `total` turns out not to exist."""
-    if not total.is_number:
+    if not is_constant(total):
         return
     try:
         with warnings.catch_warnings(action="ignore", category=UncertifiedWarning):
@@ -109,9 +103,10 @@ def check_regular(g: sp.Expr, u: sp.Symbol, radius: sp.Expr) -> None:
     By Pringsheim's theorem, the singularity that ends its convergence lies on the real axis.
     """
     program = Program([g, g.diff(u)], [u])
-    with working_precision(128), allowing_estimates():
+    with working_precision(400), allowing_estimates():
         # A formula may be 0/0 at 1 itself. A true singularity there still shows beside it.
-        pending = [(1 + arb(2) ** -6, Program([radius], ())(())[0] + arb(0))]
+        end = ball(Program([radius], ())(())[0])
+        pending = [(1 + (end - 1).min(arb(1)) / 2**64, end)]
         for _ in range(_MOST_SUBDIVISIONS):
             low, high = pending.pop()
             try:
@@ -128,8 +123,9 @@ def check_regular(g: sp.Expr, u: sp.Symbol, radius: sp.Expr) -> None:
 
 
 def _check_values(
-    expr: sp.Expr, k: sp.Symbol, counts: list[int], end: sp.Expr, subject: str
+    expr: sp.Expr, k: sp.Symbol, counts: list[int], end: sp.Expr, subject: str, total: int = 0
 ) -> None:
+    """Look for a bad value at `counts`, and for values that add up to more than any `total`."""
     counts = [n for n in counts if not end.is_Integer or n <= end]
     if expr.free_symbols - {k} or expr.has(AppliedUndef):
         for n in set(_SYMBOLIC_COUNTS).intersection(counts):
@@ -138,10 +134,12 @@ def _check_values(
     program = Program([expr], [k])
 
     def search() -> None:
+        so_far, excess = arb(0), 0
         for n in counts:
             try:
                 with working_precision(128), allowing_estimates():
                     value = ball(program([fmpq(n)])[0])
+                    so_far += value.real
             except DomainError as error:
                 raise DomainError(f"{subject} at {n} is undefined: {error}") from None
             except (LimitError, PrecisionError):
@@ -153,6 +151,9 @@ def _check_values(
                 )
             if value.is_exact() and not value.is_finite():
                 raise DomainError(f"{subject} at {n} is infinite")
+            excess = excess or (total and so_far > total and n + 1)
+        if excess:
+            raise DomainError(f"{subject} below {excess} adds up to more than {total}")
 
     within(_SECONDS, search, None)
 

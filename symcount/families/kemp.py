@@ -6,6 +6,7 @@ import sympy as sp
 
 from symcount.algebra.held import held_power, substitute
 from symcount.algebra.hypergeometric import simplest_hyper
+from symcount.algebra.poles import is_likely_pole
 from symcount.algebra.products import merge_factors
 from symcount.errors import DomainError
 from symcount.families import checks
@@ -13,7 +14,8 @@ from symcount.families.base import CountDistribution
 from symcount.families.checked import CheckedPMF, CheckedWeight
 from symcount.families.inversion import FactorialMomentFamily
 from symcount.families.parameters import REAL, Rules
-from symcount.special.sums import new_index
+from symcount.special.hyper import with_certified_hyper
+from symcount.special.sums import count_sum, new_index
 
 
 class _Kemp(CountDistribution):
@@ -40,14 +42,27 @@ class _Kemp(CountDistribution):
         upper, lower = ([value + order for value in values] for values in (self.a, self.b))
         if (ratio := self._pochhammer_ratio(order)) == 0:
             return ratio
-        return merge_factors(ratio * simplest_hyper(upper, lower, z))
+        if any(map(is_likely_pole, set(self.a) & set(self.b))):
+            # (−n)ₖ/(−n)ₖ is 1 up to n, and ends the series there. SymPy would cancel it.
+            k = new_index()
+            term = self._pochhammer_ratio(k + order) * z**k / sp.factorial(k)
+            return count_sum(sp.Lambda(k, term), 0, self.support_end - order)
+        return merge_factors(ratio * with_certified_hyper(simplest_hyper(upper, lower, z)))
 
     def _rules(self) -> Rules:
         for b in self.b:
             if b.is_integer and b.is_nonpositive:
                 yield self.support_end <= -b, "each b to stay clear of 0, -1, -2, ... in its series"
+            elif b in self.a and is_likely_pole(b):
+                yield False, "an entry of both a and b to be positive, or declared an integer"
         yield sp.Ne(self.lam, 0), "lam != 0"
         yield from super()._rules()
+
+    def _within_support(self, n: sp.Expr, moment: sp.Expr) -> sp.Expr:
+        """Past the end of the support a factorial moment is 0, but a pole of b makes it 0/0."""
+        if self.support_end is sp.oo or not any(map(is_likely_pole, self.b)):
+            return moment
+        return sp.Piecewise((moment, n <= self.support_end), (0, True))
 
 
 class KempGHPD(_Kemp, CheckedWeight):
@@ -60,9 +75,13 @@ class KempGHPD(_Kemp, CheckedWeight):
 
     def _shifted_series(self, shift: sp.Expr, z: sp.Expr) -> sp.Expr:
         k = new_index()
-        if checks.convergence_of(z**k * self._weight(k + shift) / sp.factorial(k), k) is sp.false:
+        term = z**k * self._weight(k + shift) / sp.factorial(k)
+        if self.support_end is sp.oo and checks.convergence_of(term, k) is sp.false:
             raise DomainError(f"a series of {self._shown()} diverges, so this value is infinite")
         return self._hyper_derivative(shift, z)
+
+    def _factorial_moment(self, n: sp.Expr) -> sp.Expr:
+        return self._within_support(n, super()._factorial_moment(n))
 
 
 class KempGHFD(_Kemp, CheckedPMF, FactorialMomentFamily):
@@ -71,7 +90,7 @@ class KempGHFD(_Kemp, CheckedPMF, FactorialMomentFamily):
     name = "kemp-ghfd"
 
     def _factorial_moment(self, n: sp.Expr) -> sp.Expr:
-        return self._pochhammer_ratio(n) * held_power(self.lam, n)
+        return self._within_support(n, self._pochhammer_ratio(n) * held_power(self.lam, n))
 
     def _pgf_derivative(self, order: sp.Expr, t: sp.Expr) -> sp.Expr:
         return held_power(self.lam, order) * self._hyper_derivative(order, self.lam * t)

@@ -11,12 +11,14 @@ import sympy as sp
 from symcount.algebra.held import held_gamma, held_power
 from symcount.algebra.hypergeometric import hypergeometric_sum, simplest_hyper
 from symcount.algebra.pieces import smooth_pieces
+from symcount.algebra.poles import as_typical, is_likely_pole
 from symcount.algebra.polynomials import compact, is_elementary
 from symcount.algebra.products import merge_factors
-from symcount.algebra.terms import GammaTerm, decompose
+from symcount.algebra.terms import GammaTerm, decompose, joint_convergence
 from symcount.errors import DomainError
 from symcount.inputs import as_expr, shown
 from symcount.special.functions import eta, prabhakar, wright
+from symcount.special.hyper import with_certified_hyper
 from symcount.special.sums import count_sum
 
 _HIGHEST_DEGREE = 12
@@ -28,7 +30,7 @@ def closed_form(expr: Any) -> sp.Expr:
     """`expr` with elementary, Bessel, error or hypergeometric functions wherever they serve."""
     rewritten = as_expr(expr, "the expression", infinite=True).rewrite("closed")
     simpler = {f: simplest_hyper(f.ap, f.bq, f.argument) for f in rewritten.atoms(sp.hyper)}
-    terms = sp.Add.make_args(rewritten.xreplace(simpler))
+    terms = sp.Add.make_args(with_certified_hyper(rewritten.xreplace(simpler)))
     return sp.Add(*(merge_factors(term) if term.is_Mul else term for term in terms))
 
 
@@ -47,17 +49,17 @@ def summation(
     terms = decompose(summand, k) if isinstance(plain, count_sum) else None
     if terms is None:
         return plain
-    divergent = stop is sp.oo and len(terms) == 1 and terms[0].convergence() is sp.false
+    divergent = [t for t in terms if stop is sp.oo and t.convergence() is sp.false]
     named = [None]
-    if not divergent or (continued and terms[0].growth() == 0):
+    if all(continued and term.growth() == 0 for term in divergent):
         named = [_partial_sum(t, start, stop) for t in terms]
-    if None in named and divergent:
+    if None in named and divergent and joint_convergence(terms) is sp.false:
         raise DomainError(f"the series of {shown(summand)} diverges")
     return plain if None in named else _tidy(sp.Add(*named))
 
 
 def _tidy(total: sp.Expr) -> sp.Expr:
-    return compact(total) if is_elementary(total) else total
+    return compact(total) if is_elementary(total) else with_certified_hyper(total)
 
 
 def _sum_of_pieces(pieces: list[Any], k: sp.Symbol, start: sp.Integer, continued: bool) -> sp.Expr:
@@ -85,7 +87,7 @@ def _incomplete(term: GammaTerm, cut: sp.Expr, *, upper: bool) -> sp.Expr | None
         part = (sp.lowergamma if upper else sp.uppergamma)(cut, z)
         return term.coefficient * sp.exp(z) * part / sp.gamma(cut)
     (a, r, p), *others = weight.gammas
-    if others or a != 1 or p != 1 or r.is_nonpositive or (z - 1).is_nonnegative:
+    if others or a != 1 or p != 1 or not as_typical(r).is_positive or (z - 1).is_nonnegative:
         return None
     if r == 1:
         return term.coefficient * (z**cut if upper else 1 - z**cut) / (1 - z)
@@ -96,7 +98,19 @@ def _incomplete(term: GammaTerm, cut: sp.Expr, *, upper: bool) -> sp.Expr | None
 
 
 def _whole_series(term: GammaTerm) -> sp.Expr | None:
-    named = hypergeometric_sum(term)
+    # 1/Γ(k + b) starts the series late when b is a pole, where pFq(…; b)/Γ(b) would be ∞/∞.
+    late = [
+        (a, b)
+        for a, b, p in term.gammas
+        if a.is_positive and p.is_negative and not b.is_number and is_likely_pole(b)
+        if not term.coefficient.has(sp.gamma(b))
+    ]
+    for a, b in late:
+        if a == 1 and b.is_integer and (1 - b).is_nonnegative and len(late) == 1:
+            return _whole_series(term.reindexed(1 - b))
+    # The complex roots of a real denominator would hide that the sum is real.
+    is_real = all(as_typical(b).is_real for _, b, _, _ in term.powers)
+    named = hypergeometric_sum(term) if is_real and not late else None
     if named is None and not term.powers and term.quadratic == 0:
         named = _paper_function((term * _FACTORIAL).gammas, term.base)
         return None if named is None else merge_factors(term.coefficient * named)

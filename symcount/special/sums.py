@@ -6,13 +6,12 @@ from itertools import count
 from typing import Any
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 from sympy.printing.precedence import PRECEDENCE
 
 from symcount.algebra.held import substitute
 from symcount.algebra.hypergeometric import split_hypergeometric_sum
 from symcount.algebra.terms import decompose
-from symcount.evaluation.hooks import Certified
+from symcount.evaluation.hooks import Certified, is_constant
 from symcount.evaluation.program import Rule, rule
 from symcount.evaluation.sums import sum_rule
 from symcount.inputs import as_expr
@@ -51,7 +50,7 @@ class BoundExpression(Certified, sp.Expr):
 
     @property
     def is_number(self) -> bool:
-        return not (self.free_symbols or self.has(AppliedUndef))
+        return is_constant(self)
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr | None:
         if any(symbol in argument.free_symbols for argument in self.args[1:]):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cache, reduce
-from itertools import count
+from math import lcm
 from operator import add, mul
 from typing import Any
 
@@ -22,6 +22,8 @@ from symcount.evaluation.program import Program, Rule, ordered_symbols, rule
 from symcount.inputs import as_expr, shown
 from symcount.kernels.balls import Number, exact_integer, indeterminate
 from symcount.special.base import SeriesFunction
+from symcount.special.functions import wright
+from symcount.special.hyper import with_certified_hyper
 from symcount.special.sums import BoundExpression, canonical
 
 MAX_SERIES_ORDER = 20_000
@@ -42,9 +44,9 @@ class taylor_coefficient(BoundExpression):
 
     def doit(self, **_: Any) -> sp.Expr:
         _, point, n = self.args
-        if not n.is_Integer:
-            return self
         u, derivative = self.variable, self.body
+        if not n.is_Integer or (n > 0 and _has_zero_of_unknown_order(self.body, u, point)):
+            return self
         for _ in range(n):
             derivative = derivative.diff(u)
         value = substitute(derivative, {u: point})
@@ -59,6 +61,12 @@ class taylor_coefficient(BoundExpression):
         return r"\left(\left[{}\right] \left({}\right)\right)".format(
             *map(printer._print, (monomial, body))
         )
+
+
+def _has_zero_of_unknown_order(g: sp.Expr, u: sp.Symbol, point: sp.Expr) -> bool:
+    """Whether g holds a power such as uᵐ at 0, whose derivatives have no one formula in m."""
+    powers = (power for power in g.atoms(sp.Pow) if power.exp.free_symbols)
+    return any(p.base.has_free(u) and substitute(p.base, {u: point}) == 0 for p in powers)
 
 
 def _by_limit(g: sp.Expr, u: sp.Symbol, point: sp.Expr, n: int) -> sp.Expr:
@@ -86,19 +94,29 @@ def general_coefficient(g: sp.Expr, u: sp.Symbol, point: sp.Expr, k: sp.Symbol) 
     if base == u - point and degree.is_Integer and degree > 0:
         return scale * sp.KroneckerDelta(k, degree)
     for factor in varying.args if varying.is_Mul else ():
-        polynomial = polynomial_parts(factor.subs(u, u + point), u)
-        rest = polynomial and general_coefficient(g / factor, u, point, k)
-        if polynomial and rest is not None:
-            shifts = (
-                sp.Piecewise((substitute(rest, {k: k - j}), k >= j), (0, True)) for j in count()
+        monomials = _monomials(factor.subs(u, u + point), u)
+        rest = general_coefficient(g / factor, u, point, k) if monomials else None
+        if rest is not None:
+            return sp.Add(
+                *(
+                    c * sp.Piecewise((substitute(rest, {k: k - j}), k >= j), (0, True))
+                    for j, c in monomials
+                )
             )
-            return sp.Add(*(c * shifted for c, shifted in zip(polynomial, shifts, strict=False)))
     if (height := substitute(varying, {u: point})) == 0 or height.has(sp.nan, sp.zoo):
         return None
     derivative = _general_derivative(varying, u, k)
     if derivative is None or (value := substitute(derivative, {u: point})).has(sp.nan, sp.zoo):
         return None
     return merge_factors(scale * value / held_factorial(k))
+
+
+def _monomials(expr: sp.Expr, u: sp.Symbol) -> list[tuple[Any, sp.Expr]]:
+    """Each degree and coefficient, if `expr` is a polynomial."""
+    base, degree = expr.as_base_exp()
+    if base == u and degree.is_integer and degree.is_nonnegative:
+        return [(degree, sp.S.One)]
+    return list(enumerate(polynomial_parts(expr, u) or ()))
 
 
 def _general_derivative(g: sp.Expr, u: sp.Symbol, k: sp.Symbol) -> sp.Expr | None:
@@ -109,11 +127,8 @@ def _general_derivative(g: sp.Expr, u: sp.Symbol, k: sp.Symbol) -> sp.Expr | Non
         if isinstance(g, SeriesFunction):
             return line[0] ** k * g._nth_derivative(k)
         rising = sp.Mul(*(sp.rf(a, k) for a in g.ap), *(1 / sp.rf(b, k) for b in g.bq))
-        return (
-            line[0] ** k
-            * rising
-            * sp.hyper([a + k for a in g.ap], [b + k for b in g.bq], g.args[-1])
-        )
+        shifted = sp.hyper([a + k for a in g.ap], [b + k for b in g.bq], g.args[-1])
+        return line[0] ** k * rising * with_certified_hyper(shifted)
     rate = compact(sp.Add(*(merge_factors(part / g) for part in sp.Add.make_args(g.diff(u)))))
     if not rate.has_free(u):
         return g * rate**k
@@ -130,24 +145,46 @@ def _general_derivative(g: sp.Expr, u: sp.Symbol, k: sp.Symbol) -> sp.Expr | Non
 @rule.register(taylor_coefficient)
 def _by_power_series(expr: taylor_coefficient) -> Rule:
     symbols = [symbol for symbol in ordered_symbols(expr.body) if symbol != expr.variable]
-    expansion = _Expansion(expr.variable, symbols)
+    variable, body, stride = _without_roots(expr)
+    expansion = _Expansion(variable, symbols)
 
     def coefficient(point: Number, order: Number, *values: Number) -> Number:
-        n = whole_number(order, "the order of a Taylor coefficient", MAX_SERIES_ORDER)
+        n = stride * whole_number(order, "the order of a Taylor coefficient", MAX_SERIES_ORDER)
         previous = ctx.cap
         try:
             # A few spare terms make up for those lost in dividing out a removable zero.
             ctx.cap = n + 9
-            series = expansion.of(expr.body, acb_series([acb(point), 1]), values)
+            series = expansion.of(body, acb_series([acb(point), 1]), values)
         except (ValueError, ZeroDivisionError) as error:
             if isinstance(error, DomainError):
                 raise
             return indeterminate()
         finally:
             ctx.cap = previous
+        if stride > 1 and any(j % stride and not series[j].contains(0) for j in range(n)):
+            raise DomainError(f"{shown(expr.body)} has no derivative of order {order} at 0")
         return simplest(series[n]) if series.prec > n else indeterminate()
 
     return (*expr.args[1:], *symbols), coefficient
+
+
+def _without_roots(expr: taylor_coefficient) -> tuple[sp.Symbol, sp.Expr, int]:
+    """(v, g(v^q), q), which at 0 is smooth for a g such as cosh(√u)."""
+    u, v = expr.variable, sp.Dummy("v", positive=True)
+    bessels = (f for f in expr.body.atoms(sp.besseli, sp.besselj) if f.has_free(u))
+    g = expr.body.xreplace({f: _as_wright(f) for f in bessels})
+    roots = (p for p in g.atoms(sp.Pow) if p.exp.is_Rational and p.base.has_free(u))
+    stride = lcm(*(p.exp.q for p in roots if substitute(p.base, {u: 0}) == 0))
+    if expr.args[1] != 0 or stride == 1:
+        return u, g, 1
+    return v, substitute(g, {u: v**stride}), stride
+
+
+def _as_wright(bessel: sp.besseli | sp.besselj) -> sp.Expr:
+    """This form has one term in each derivative, where a Bessel function has ever more."""
+    order, z = bessel.args
+    sign = 1 if isinstance(bessel, sp.besseli) else -1
+    return (z / 2) ** order * wright(1, order + 1, sign * z**2 / 4)
 
 
 class _Expansion:
@@ -156,6 +193,7 @@ class _Expansion:
     def __init__(self, variable: sp.Symbol, symbols: Sequence[sp.Symbol]) -> None:
         self._variable, self._symbols = variable, symbols
         self._program = cache(lambda expr, *extra: Program([expr], [*extra, *symbols]))
+        self._next_coefficient = cache(lambda expr, order: expr.diff(_CENTRE) / order)
 
     def of(self, expr: sp.Expr, argument: acb_series, values: Sequence[Number]) -> acb_series:
         def constant(node: sp.Expr) -> acb:
@@ -198,7 +236,7 @@ class _Expansion:
         centre, coefficients = simplest(inner[0]), []
         for order in range(ctx.cap):
             coefficients.append(acb(self._program(outer, _CENTRE)((centre, *values))[0]))
-            outer = outer.diff(_CENTRE) / (order + 1)
+            outer = self._next_coefficient(outer, order + 1)
         return acb_series(coefficients)(acb_series([0, *inner.coeffs()[1:]], prec=inner.prec))
 
 

@@ -111,7 +111,7 @@ def test_derivative_in_a_parameter_is_estimated():
 )
 def test_closed_forms(function, heads):
     closed = sc.closed_form(function)
-    assert {type(f) for f in closed.atoms(sp.Function)} <= heads
+    assert all(isinstance(f, tuple(heads)) for f in closed.atoms(sp.Function))
     for point in (0.75, -0.5, -0.5 + 0.25j):
         assert_digits(sc.evaluate(closed, 30, {z: point}), series(function, point), 30)
 
