@@ -24,6 +24,7 @@ from symcount.proof.probes import Sample, excludes_zero, ordered, sign_of, value
 from symcount.proof.rational import expanded, factored
 from symcount.proof.region import Constraint
 from symcount.proof.series import has_series
+from symcount.special.sums import new_index
 
 _GRID = (fmpq(0), fmpq(1, 5), fmpq(1, 2), fmpq(1), fmpq(2), fmpq(5))
 _PLACES = (0, 1, 3, 20, 10**4)
@@ -93,15 +94,16 @@ def _indicators(criteria: Criteria, case: Case) -> list[sp.Expr]:
 def _pivots(criteria: Criteria, indicators: list[sp.Expr]) -> list[sp.Expr]:
     """The quantities whose signs a condition may mention, the plainest first."""
     symbols = ordered(set().union(*(expr.free_symbols for expr in indicators)))
-    found = [s - 1 for s in symbols] + [a - b for a, b in combinations(symbols, 2)] + symbols
-    term = criteria.distribution._term(k := sp.Dummy(integer=True, nonnegative=True))
-    if term is not None:
-        arguments = {call.args[0] for call in term.atoms(sp.gamma)} | {k + 1}
-        arguments |= {call.args[0] + call.args[1] for call in term.atoms(sp.rf)}
-        found += [
-            criteria.assumptions.inward(a - b) for a, b in combinations(ordered(arguments), 2)
-        ]
-        found += [criteria.assumptions.inward(power.exp) for power in ordered(term.atoms(sp.Pow))]
+    found = [symbol - 1 for symbol in symbols]
+    term = criteria.distribution._term(k := new_index())
+    if term is None:
+        found += [a - b for a, b in combinations(symbols, 2)]
+    else:
+        offsets = {call.args[0].subs(k, 0) for call in term.atoms(sp.gamma, sp.rf)}
+        compared = [a - b for a, b in combinations(ordered(offsets | {sp.S.One}), 2)]
+        exponents = [power.exp for power in ordered(term.atoms(sp.Pow))]
+        found += map(criteria.assumptions.inward, compared + exponents)
+    found += symbols
     for expr in indicators:
         found += branch_points(expr)
         if not expr.has(sp.Piecewise, sp.nan, sp.zoo):

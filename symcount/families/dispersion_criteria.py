@@ -13,7 +13,7 @@ from symcount.families.weighted import WeightedFamily
 from symcount.proof.assumptions import Assumptions
 from symcount.proof.case import Case
 from symcount.proof.claims import Claim
-from symcount.proof.deduction import deduce_whole, heading, is_evidently_defined, regular_parts
+from symcount.proof.deduction import case_by_case, deduce_whole, is_evidently_defined, regular_parts
 from symcount.proof.goal import Goal, Note, Proof, first, together
 from symcount.proof.normal import without_branches
 from symcount.proof.rules import new_search
@@ -45,12 +45,7 @@ class Criteria:
         """A proof that the distribution is of that kind throughout every case."""
         excess = self.assumptions.inward(self.excess)
         parts = [part for case in cases for part in regular_parts(case, self._is_regular, excess)]
-        return together(
-            together(
-                [heading(part) if len(parts) > 1 else (), first(self._attempts(kind, part, effort))]
-            )
-            for part in parts
-        )
+        return case_by_case(parts, lambda part: first(self._attempts(kind, part, effort)))
 
     def excess_on(self, case: Case) -> sp.Expr:
         """a₂ − a₁², which is also the variance less the mean."""

@@ -28,11 +28,19 @@ def by_bounds(goal: Goal) -> Iterator[Proof | None]:
 
 
 def by_sharpest_bounds(goal: Goal) -> Iterator[Proof | None]:
-    """In one symbol, replace each trigamma in turn, which leaves a rational function."""
+    """In one symbol, bound every trigamma at once, which leaves a rational function."""
     calls = _calls(goal, lemmas.trigamma)
-    if calls and len(goal.expr.free_symbols) == 1:
-        sharpest = {b.side: b for b in lemmas.BOUNDS if b.function is lemmas.trigamma}
-        yield from (_bound(goal, lemma, *next(iter(calls.items()))) for lemma in sharpest.values())
+    if not calls or len(goal.expr.free_symbols) > 1:
+        return
+    if (split := _as_combination(goal, lemmas.trigamma)) is None:
+        return
+    sharpest = {lemma.side: lemma for lemma in lemmas.BOUNDS if lemma.function is lemmas.trigamma}
+    weights, rest = split
+    sides = {u: goal.region.strict_sign(weight) for u, weight in weights.items()}
+    if sides and all(sides.values()):
+        # The bounds are strict, so the goal is too.
+        bounded = rest + sum(weights[u] * sharpest[side].bound(u) for u, side in sides.items())
+        yield goal.citing(sharpest[1].name, goal.show(bounded, False))
 
 
 def _bound(goal: Goal, lemma: lemmas.Bound, atom: sympy.Expr, u: sympy.Expr) -> Proof | None:
@@ -41,6 +49,17 @@ def _bound(goal: Goal, lemma: lemmas.Bound, atom: sympy.Expr, u: sympy.Expr) -> 
     apart = goal.show_nonzero(lemma.touches(u)) if goal.strict else None
     rest = beyond_limit(goal, atom, Limit(lemma.side, lemma.bound(u), apart is not None))
     return goal.citing(lemma.name, apart or (), rest)
+
+
+def by_pair(goal: Goal) -> Iterator[Proof | None]:
+    """`by_comparison` for a goal that has two polygamma calls and no other function."""
+    calls = [atom for atom in ratio(goal.expr).atoms if not atom.is_Symbol]
+    if len(calls) == 2 and all(isinstance(call, sympy.polygamma) for call in calls):
+        for lemma in lemmas.COMPARISONS:
+            arguments = _calls(goal, lemma.function)
+            if len(arguments) == 2 and not lemma.tangent:
+                (atom, u), (_, v) = arguments.items()
+                yield _compare(goal, lemma, atom, u, v)
 
 
 def by_comparison(goal: Goal) -> Iterator[Proof | None]:

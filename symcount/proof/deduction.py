@@ -12,7 +12,7 @@ from symcount.algebra.identities import show_zero
 from symcount.proof.assumptions import Assumptions, renamed
 from symcount.proof.case import Case
 from symcount.proof.claims import Claim
-from symcount.proof.goal import Goal, Note, Proof, observed_signs, together
+from symcount.proof.goal import CASE, Goal, Note, Proof, observed_signs, together
 from symcount.proof.normal import branch_points, without_branches
 from symcount.proof.probes import ordered
 from symcount.proof.region import Region
@@ -36,10 +36,7 @@ def deduce(claim: Claim, case: Case, effort: int) -> Proof | None:
     parts = regular_parts(case, is_regular, claim.gap)
     if len(parts) == 1:
         return None if claim.relation == "==" else deduce_whole(claim, case, effort)
-    return together(
-        together([heading(part), deduce_whole(claim.at(dict(part.values)), part, effort)])
-        for part in parts
-    )
+    return case_by_case(parts, lambda part: deduce_whole(claim.at(dict(part.values)), part, effort))
 
 
 def deduce_whole(claim: Claim, case: Case, effort: int) -> Proof | None:
@@ -79,8 +76,16 @@ def is_evidently_defined(expr: sympy.Expr, region: Region) -> bool:
     return new_search(_GLANCE).deepen(lambda goal: goal.defined(expr), region) is not None
 
 
-def heading(case: Case) -> Proof:
-    return (Note("Case", sympy.Tuple(*case.conditions())),)
+def case_by_case(cases: list[Case], attempt: Callable[[Case], Proof | None]) -> Proof | None:
+    """A proof for each case under its heading. Cases that share a proof are listed together."""
+    headings: dict[Proof, list[Note]] = {}
+    for case in cases:
+        if (proof := attempt(case)) is None:
+            return None
+        notes = headings.setdefault(proof, [])
+        if len(cases) > 1 or case.values:
+            notes.append(Note(CASE, sympy.Tuple(*case.conditions())))
+    return tuple(note for proof, notes in headings.items() for note in (*notes, *proof))
 
 
 def _inequality(goal: Goal, claim: Claim) -> Proof | None:

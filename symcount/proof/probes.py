@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 import sympy
 from flint import fmpq
+from sympy.core.function import AppliedUndef
 
 from symcount.errors import DomainError, LimitError, PrecisionError, SymcountError
 from symcount.evaluation.program import Program
@@ -89,8 +90,10 @@ def constant_sign(number: sympy.Expr) -> int | None:
 
 @lru_cache(maxsize=1024)
 def _compiled(expr: sympy.Expr) -> tuple[Program | None, list[sympy.Symbol]]:
-    """No program stands for an expression that cannot be evaluated, such as a limit."""
+    """No program stands for an expression that cannot be evaluated, such as an unknown f(x)."""
     symbols = ordered(expr.free_symbols)
+    if expr.has(AppliedUndef):
+        return None, symbols
     try:
         return Program([expr], symbols), symbols
     except SymcountError:

@@ -15,8 +15,8 @@ from symcount.inputs import shown
 from symcount.proof.assumptions import Assumptions, as_condition, listed
 from symcount.proof.case import Case
 from symcount.proof.claims import Claim
-from symcount.proof.deduction import deduce, heading
-from symcount.proof.goal import Note, Proof, together
+from symcount.proof.deduction import case_by_case, deduce
+from symcount.proof.goal import CASE, Note, Proof
 from symcount.proof.refutation import Evidence, Hunt
 from symcount.proof.subdivision import subdivide
 from symcount.proof.verdict import Point, Status, Step, Verdict, point_formula
@@ -104,7 +104,7 @@ def as_steps(proof: Iterable[Note], assumptions: Assumptions) -> tuple[Step, ...
     steps: list[Step] = []
     said: set[Note] = set()
     for note in proof:
-        if note.text == "Case":
+        if note.text == CASE:
             said.clear()
         if note not in said:
             said.add(note)
@@ -207,8 +207,8 @@ class Inquiry:
             hunt.try_near(suspect)
 
     def _proof_steps(self) -> tuple[Step, ...]:
-        named = len(self._hunts) > 1 or self._hunts[0].case.values
-        notes = together((heading(h.case) if named else ()) + self._proofs[h] for h in self._hunts)
+        proofs = {hunt.case: proof for hunt, proof in self._proofs.items()}
+        notes = case_by_case([hunt.case for hunt in self._hunts], proofs.get)
         conclusion = "Therefore" if notes else "By the assumptions and the signs of its parts"
         return (*as_steps(notes or (), self._assumptions), Step(conclusion, self._stated))
 

@@ -10,7 +10,7 @@ import sympy
 from symcount.algebra.held import substitute
 from symcount.algebra.terms import linear_parts
 from symcount.evaluation.jets import is_analytic
-from symcount.proof.goal import Goal, Note, Proof, observed_signs, together
+from symcount.proof.goal import CASE, Goal, Note, Proof, observed_signs, together
 from symcount.proof.normal import branch_points
 from symcount.proof.probes import ordered
 from symcount.proof.rational import expanded, factored, ratio
@@ -86,7 +86,7 @@ def by_symmetry(goal: Goal) -> Iterator[Proof | None]:
         ]
         order = [Constraint(a - b, False) for a, b in pairwise(alike)]
         if order and (region := goal.region.where_all(order)) != goal.region:
-            heading = Note("Case", sympy.Tuple(*(constraint.formula() for constraint in order)))
+            heading = Note(CASE, sympy.Tuple(*(constraint.formula() for constraint in order)))
             yield goal.because("By symmetry", (heading,), goal.show(goal.expr, goal.strict, region))
             return
 
@@ -119,7 +119,7 @@ def _case(condition: sympy.Basic, region: Region, proof: Proof | None) -> Proof 
     if region.is_empty():
         return ()
     evident = (Note("There it follows from the signs of its parts"),)
-    return together([(Note("Case", condition),), evident if proof == () else proof])
+    return together([(Note(CASE, condition),), evident if proof == () else proof])
 
 
 def _pivots(goal: Goal) -> Iterator[sympy.Expr]:

@@ -15,7 +15,7 @@ import sympy
 
 from symcount.algebra.held import substitute
 from symcount.evaluation.jets import is_analytic
-from symcount.proof.goal import Goal, Note, Proof, first, together
+from symcount.proof.goal import CASE, Goal, Note, Proof, first, together
 from symcount.proof.normal import normal_form
 from symcount.proof.rational import expanded, factored, ratio
 from symcount.proof.region import Region
@@ -122,9 +122,7 @@ class _Shape:
         else:
             curvature = self.sign * self.weight.curvature(k)
             head = self.goal.show(curvature, strict, whole.where(cut - k, True))
-        return together(
-            [(Note("Case", k >= cut),), tail, (Note("Case", k < cut), _DIFFERENCES), head]
-        )
+        return together([(Note(CASE, k >= cut),), tail, (Note(CASE, k < cut), _DIFFERENCES), head])
 
     def _by_differences(self, cut: int, strict: bool) -> Proof | None:
         k = self.weight.index

@@ -2,28 +2,16 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 import sympy
 from sympy.core.function import AppliedUndef
 
+from symcount.typesetting import latex, latex_text
+
 Status: TypeAlias = Literal["proved", "refuted", "checked", "undecided"]
 Point: TypeAlias = dict[sympy.Symbol, sympy.Expr]
-
-_PLAIN_NAME = re.compile(r"[^\W_]+(_[^\W_]+)*")
-_ESCAPES = str.maketrans(
-    {character: "\\" + character for character in "#$%&_{}"}
-    | {
-        "\\": r"\textbackslash{}",
-        "^": r"\textasciicircum{}",
-        "~": r"\textasciitilde{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "\n": " ",
-    }
-)
 
 
 class Step(str):
@@ -51,8 +39,8 @@ class Step(str):
     def latex(self) -> str:
         """The step as LaTeX, for math mode."""
         if self.formula is None:
-            return _latex_text(self.text)
-        return _latex_text(self.text.rstrip(".:") + ": ") + _latex_formula(self.formula)
+            return latex_text(self.text)
+        return latex_text(self.text.rstrip(".:") + ": ") + _latex_formula(self.formula)
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,7 +66,7 @@ class Verdict:
     def latex(self) -> str:
         """The status and the steps as LaTeX, for math mode."""
         lines = (rf"{number}.\ {step.latex()}" for number, step in enumerate(self.steps, 1))
-        body = " \\\\\n".join([_latex_text(self._headline()), *lines])
+        body = " \\\\\n".join([latex_text(self._headline()), *lines])
         return f"\\begin{{array}}{{l}}\n{body}\n\\end{{array}}"
 
     def _repr_latex_(self) -> str:
@@ -102,6 +90,13 @@ class _FormulaPrinter(sympy.printing.str.StrPrinter):
     def _print_Relational(self, relation: sympy.Rel) -> str:
         sign = "=" if relation.rel_op == "==" else relation.rel_op
         return f"{self._print(relation.lhs)} {sign} {self._print(relation.rhs)}"
+
+    def _print_And(self, conjunction: sympy.And) -> str:
+        parts = (self._print(part) for part in conjunction.args)
+        return " and ".join(f"({part})" if " or " in part else part for part in parts)
+
+    def _print_Or(self, disjunction: sympy.Or) -> str:
+        return ", or ".join(map(self._print, disjunction.args))
 
     def _print_Dummy(self, symbol: sympy.Dummy) -> str:
         return symbol.name
@@ -129,18 +124,7 @@ def _load_step(text: str, parts: object, lemma: str | None) -> Step:
     return Step(text, _put_together(parts), lemma)
 
 
-def _latex_text(text: str) -> str:
-    return rf"\text{{{text.translate(_ESCAPES)}}}"
-
-
 def _latex_formula(formula: sympy.Basic) -> str:
-    """LaTeX in which a name that could be read as markup is set as text."""
-    if any(not _PLAIN_NAME.fullmatch(call.name) for call in formula.atoms(AppliedUndef)):
-        return _latex_text(_FormulaPrinter().doprint(formula))
-    names = {
-        symbol: _latex_text(symbol.name)
-        for symbol in formula.atoms(sympy.Symbol)
-        if not _PLAIN_NAME.fullmatch(symbol.name)
-    }
-    parts = formula if isinstance(formula, sympy.Tuple) else [formula]
-    return r",\ ".join(sympy.latex(part, symbol_names=names) for part in parts)
+    if any(not call.name.isalnum() for call in formula.atoms(AppliedUndef)):
+        return latex_text(_FormulaPrinter().doprint(formula))
+    return r",\ ".join(map(latex, formula if isinstance(formula, sympy.Tuple) else [formula]))

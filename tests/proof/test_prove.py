@@ -14,6 +14,7 @@ from symcount.proof import prove
 x, y, s = sp.symbols("x y s")
 a, b, d, g, p, q, r, nu = sp.symbols("a b d g p q r nu", positive=True)
 k = sp.Symbol("k", integer=True, nonnegative=True)
+w = sp.Function("w")
 # The searches stop by their own counts, so a slow machine cannot change a verdict.
 AMPLE = 600
 
@@ -61,6 +62,7 @@ TRUE = {
     "Model II": (MODEL_II.turan() < 0, [b < g]),
     "fPd pmf": (FractionalPoisson(a, p).pmf(k) > 0, [a <= 1]),
     "recurrence": (Eq(gamma(x + 1), x * gamma(x)), []),
+    "unknown function": (Eq(w(x) * gamma(x + 1), w(x) * x * gamma(x)), []),
     "side condition": (Eq(sp.Sum(x**k, (k, 0, sp.oo)), 1 / (1 - x)), [abs(x) < 1]),
     "conjunction": ((x > 0) & (x**2 > x), x > 1),
     "integers": (x**2 >= x, sp.Contains(x, sp.Integers)),
@@ -196,4 +198,4 @@ def test_verdicts_survive_pickling(claim):
 def test_names_stay_text_in_latex():
     odd = sp.Symbol(r"\input{x}%")
     latex = prove(exp(odd) >= 1 + odd)._repr_latex_()
-    assert r"\input" not in latex and r"\textbackslash{}input\{x\}\%" in latex
+    assert r"\input" not in latex and r"{\backslash}\text{input}" in latex
