@@ -54,6 +54,7 @@ ROWS = [
         [f"2.{i:03}" for i in range(100)],
         "0.5",
     ),
+    against_loop("COM-Poisson(2, 0.53) normalizer, first call", 2, ["2"], "0.53"),
     against_loop("COM-Poisson(10, 0.2) normalizer", 100, ["10"], "0.2"),
     Row(
         "COM-Poisson(10, 0.1) normalizer, peak at 1e10",

@@ -6,10 +6,12 @@ and each function is written as a series of positive terms, which `sum_terms` ta
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
+from functools import partial
 
-from flint import acb, arb, ctx
+from flint import acb, arb, ctx, fmpq
 
 from symcount.errors import DomainError, LimitError, PrecisionError
 from symcount.kernels.balls import (
@@ -21,8 +23,17 @@ from symcount.kernels.balls import (
     working_precision,
 )
 from symcount.kernels.series import Term, sum_terms
+from symcount.kernels.series.continuation import START, continued_pfq
 from symcount.kernels.series.pieces import floor, real_part
-from symcount.kernels.series.term import ONE, gamma_power, is_pole, real_power, simplest, size_bits
+from symcount.kernels.series.term import (
+    ONE,
+    ZERO,
+    gamma_power,
+    is_pole,
+    real_power,
+    simplest,
+    size_bits,
+)
 
 _SMALL_PARAMETER = 100  # for Arb's own functions
 _SMALL_ARGUMENT = 1000
@@ -49,13 +60,29 @@ def eta(alpha: Real, beta: Real, gamma: Real, nu: Real, z: Number) -> Ball:
 
 
 def pfq(upper: Sequence[Number], lower: Sequence[Number], z: Number) -> Ball:
-    """Σ z^k ∏ (a)ₖ / (k! ∏ (b)ₖ), continued past the unit circle for ₁F₀ and ₂F₁."""
+    """Σ z^k ∏ (a)ₖ / (k! ∏ (b)ₖ), continued to z ≤ −1, and for ₁F₀ and ₂F₁ to complex z."""
     upper, lower, z = list(map(simplest, upper)), list(map(simplest, lower)), simplest(z)
+    try:
+        return _pfq(upper, lower, z)
+    except DomainError:
+        if any(_may_end_series(a) for a in upper):
+            return indeterminate()
+        raise
+
+
+def _may_end_series(a: Number) -> bool:
+    """Whether `a` is an inexact ball around one of 0, −1, −2, …"""
+    inexact = isinstance(a, (arb, acb)) and not a.is_exact()
+    return inexact and a.contains_integer() and not real_part(a) > 0
+
+
+def _pfq(upper: list[Number], lower: list[Number], z: Number) -> Ball:
     stop = _last_index(upper, lower)
     if z == 0 or stop == 0:
         return arb(1)
     for value in list(upper):
-        if value in lower and not is_pole(value):
+        # `in` would also match an inexact ball with itself, though it may stand for two numbers.
+        if any(value == other for other in lower) and not is_pole(value):
             upper.remove(value)
             lower.remove(value)
     if stop is None:
@@ -66,6 +93,8 @@ def pfq(upper: Sequence[Number], lower: Sequence[Number], z: Number) -> Ball:
     if any(isinstance(value, acb) for value in upper + lower):
         if not _all_below(_LARGEST_COMPLEX, z, *upper, *lower):
             raise LimitError(f"pFq with complex parameters is limited to size {_LARGEST_COMPLEX}")
+        if stop is not None and any(map(is_pole, lower)):
+            return _polynomial(upper, lower, z, stop)
         return _arb_pfq(upper, lower, z)
     if not _suits_arb(upper, lower, z, stop):
         return _transformed_pfq(upper, lower, z)
@@ -92,7 +121,8 @@ def _check_convergence(excess: int, z: Number) -> None:
 
 
 def _suits_arb(upper: list[Number], lower: list[Number], z: Number, stop: int | None) -> bool:
-    if not _all_below(_SMALL_PARAMETER, *upper, *lower):
+    # Arb applies Kummer's transformation to ₁F₁(−m; −n; z), for which it is false.
+    if any(map(is_pole, lower)) or not _all_below(_SMALL_PARAMETER, *upper, *lower):
         return False
     if stop is not None or (len(lower) == 1 and len(upper) <= 2):  # these have expansions at ∞
         return True
@@ -107,6 +137,16 @@ def _arb_pfq(upper: list[Number], lower: list[Number], z: Number) -> Ball:
     return value.real if len(upper) <= len(lower) or z <= 1 or value.imag == 0 else indeterminate()
 
 
+def _polynomial(upper: list[Number], lower: list[Number], z: Number, degree: int) -> Ball:
+    """A series that ends before a lower parameter reaches 0, by Horner's rule."""
+    with working_precision(ctx.prec + 32):
+        total = acb(1)
+        for k in reversed(range(degree)):
+            ratio = math.prod(a + k for a in upper) / math.prod((b + k for b in lower), start=k + 1)
+            total = 1 + total * (ratio * z)
+    return total
+
+
 def _transformed_pfq(upper: list[Real], lower: list[Real], z: Number) -> Ball:
     """Kummer's and Pfaff's transformations turn alternating terms into positive ones."""
     stop, shape = _last_index(upper, lower), (len(upper), len(lower))
@@ -117,6 +157,8 @@ def _transformed_pfq(upper: list[Real], lower: list[Real], z: Number) -> Ball:
             if shape == (2, 1):
                 b, a = sorted(upper, key=lambda value: ball(value).mid())
                 return _pfaff(a, b, lower[0], z)
+            if len(upper) == len(lower) + 1 and not isinstance(z, acb) and z < START and not z > -1:
+                return continued_pfq(upper, lower, z, partial(_pfq_series, upper, lower, START))
         if stop is not None and shape == (2, 1) and _is_positive(z) and z < 1 and lower[0] > 0:
             a, b = upper if upper[0] == -stop else upper[::-1]
             if b > 0:
@@ -130,7 +172,8 @@ def _pfaff(a: Real, b: Real, c: Real, z: Number) -> Ball:
     return real_power(1 - z, -a) * _pfq_series([a, c - b], [c], z / (z - 1))
 
 
-def _pfq_series(upper: list[Real], lower: list[Real], z: Number) -> Ball:
+def _pfq_series(upper: list[Real], lower: list[Real], z: Number, derivatives: int = 0) -> Ball:
+    """The defining series, with z d/dz applied as often as `derivatives` says."""
     gammas, scale = [(ONE, ONE, -ONE)], arb(1)
     for value, power in [(a, ONE) for a in upper] + [(b, -ONE) for b in lower]:
         slope = ONE
@@ -138,7 +181,8 @@ def _pfq_series(upper: list[Real], lower: list[Real], z: Number) -> Ball:
             slope, value, power, z = -ONE, 1 - value, -power, -z
         gammas.append((slope, value, power))
         scale *= gamma_power(value, -power)
-    return scale * sum_terms(Term(z, tuple(gammas)), 0, _last_index(upper, lower))
+    term = Term(z, tuple(gammas), ((ONE, ZERO, ZERO, fmpq(derivatives)),))
+    return scale * sum_terms(term, 0, _last_index(upper, lower))
 
 
 def lower_gamma(a: Real, z: Real) -> Ball:
@@ -193,7 +237,7 @@ def regularized_beta(a: Real, b: Real, x: Real) -> Ball:
     a, b, x = map(simplest, (a, b, x))
     if a <= 0 or b <= 0 or x < 0 or x > 1:
         raise DomainError(f"I_x(a, b) needs a, b > 0 and 0 ≤ x ≤ 1, but a = {a}, b = {b}, x = {x}")
-    if x == 0 or x == 1:
+    if a > 0 and b > 0 and (x == 0 or x == 1):
         return arb(x)
     if not (a > 0 and b > 0 and x > 0 and x < 1):
         return indeterminate()

@@ -285,6 +285,31 @@ def test_balls_too_wide_say_nothing(term):
     assert not summed(term).is_finite()
 
 
+def test_one_ball_may_stand_for_two_slopes():
+    slope = arb(1, 1e-9)
+    up, down = (slope, acb(1, 1), 0, 1), (slope, acb(1, -1), 0, 1)
+    value = summed(Term(1, (FACTORIAL,), (up, up, down)))
+    expected = mpmath.nsum(
+        lambda k: (k + 1 + 1j) * ((k + 1) ** 2 + 1) / mpmath.fac(k), [0, mpmath.inf]
+    )
+    assert acb(value).contains(acb(complex(expected)))
+
+
+def test_powers_of_zero_follow_the_sign_of_their_exponent():
+    assert_encloses(summed(Term(1, ((1, 5, -1),), ((0, 0, 1, 1),)), -1), lambda: 1 / arb(6))
+    assert summed(Term(3, (FACTORIAL,), ((0, 0, 1, -1),)), 1) == 3
+    with pytest.raises(DomainError, match="infinite"):
+        summed(Term(3, (FACTORIAL,), ((0, 0, 1, -1),)))
+
+
+@pytest.mark.parametrize(("shift", "start"), [(1, 0), (4, 7), (-3, 4)])
+def test_powers_of_whole_numbers_from_their_factors(shift, start):
+    term = Term(fmpq(5, 2), ((fmpq(1), shift, fmpq(-53, 100)),), (), fmpq(0))
+    with mpmath.workdps(180):
+        expected = mpmath.nstr(_mpmath_sum(term, start, 400), 170)
+    assert_encloses(summed(term, start), lambda: arb(expected))
+
+
 def test_exact_zeros():
     assert summed(Term(2, (FACTORIAL, (-1, 5, -1))), 5).is_zero()
     assert summed(com_poisson(2, 1), 7, 6).is_zero()

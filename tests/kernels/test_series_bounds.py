@@ -7,12 +7,13 @@ import pytest
 from flint import acb, arb, fmpq
 
 from symcount.kernels.balls import working_precision
-from symcount.kernels.series import Term
+from symcount.kernels.series import Term, continuation
 from symcount.kernels.series.circle import tail_job
 from symcount.kernels.series.direct import direct_job
 from symcount.kernels.series.logarithm import LogTerm
 from symcount.kernels.series.panels import panels_job
 from symcount.kernels.series.pieces import Piece
+from symcount.kernels.series.short import tail_factor
 from symcount.kernels.series.survey import survey
 from symcount.kernels.series.taylor import log_gamma_series, series_length
 from symcount.kernels.series.term import normalized, term_value
@@ -80,6 +81,22 @@ def test_slope_parts_are_monotone_and_add_up(seed):
         assert not (any(step > 0 for step in steps) and any(step < 0 for step in steps))
 
 
+def test_tail_factor_of_short_series_bounds_the_tail():
+    bounded = 0
+    for seed in range(150):
+        rng = random.Random(seed)
+        gammas = tuple(
+            (fmpq(rng.randint(1, 30), 10), fmpq(rng.randint(1, 10 ** rng.randint(1, 3)), 20), power)
+            for power in (fmpq(rng.randint(0, 9), 10), fmpq(-rng.randint(1, 19), 10))
+        )
+        term, n = Term(fmpq(1, 2 ** rng.randint(0, 6)), gammas), rng.choice([0, 1, 2, 5, 30])
+        factor = tail_factor(term, n)
+        if factor.is_finite():
+            bounded += 1
+            assert direct_job(term, n + 1, n + 300, BITS).run() < factor * term_value(term, n)
+    assert bounded > 60
+
+
 def test_panels_agree_with_the_direct_sum():
     truncated = 0
     for seed in range(30):
@@ -131,6 +148,21 @@ def test_log_gamma_series_is_tight(y, ratio):
     with working_precision(4 * BITS):
         for j in (2, 3, 10, 59):
             assert coefficients[j].contains((-step) ** j * arb(j).zeta(y) / j)
+
+
+@pytest.mark.parametrize("bits", [8, 16, 30])
+def test_steps_of_the_continuation_bound_what_they_omit(bits, monkeypatch):
+    def coarse(growth, step, length=continuation._length):
+        with working_precision(bits):
+            return length(growth, step)
+
+    def derivative(j):  # of ₃F₂(1, 1, 1; 2, 2; z) = Σ z^k/(k + 1)²
+        return sum(arb(-0.5) ** k * k**j / (k + 1) ** 2 for k in range(400)) + arb(0, 1e-100)
+
+    monkeypatch.setattr(continuation, "_length", coarse)
+    value = continuation.continued_pfq([fmpq(1)] * 3, [fmpq(2)] * 2, fmpq(-1), derivative)
+    assert value.contains(arb.pi() ** 2 / 12)
+    assert bits - 8 < value.rel_accuracy_bits() < bits + 20
 
 
 @pytest.mark.parametrize("goal", [1, 10, 60])

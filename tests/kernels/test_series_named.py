@@ -6,7 +6,7 @@ import mpmath
 import pytest
 from flint import acb, arb, fmpq
 
-from symcount.errors import DomainError, PrecisionError
+from symcount.errors import DomainError, LimitError, PrecisionError
 from symcount.kernels.balls import working_precision
 from symcount.kernels.named_series import eta, lower_gamma, pfq, regularized_beta, upper_gamma
 
@@ -102,6 +102,9 @@ def test_com_poisson_log_normalizer_at_a_far_peak():
         ("0.5 0.25", "3", "1"),
         ("0.5 0.25 2", "3 1.5", "-0.9"),
         ("1.5 2", "3 4.5", "-900"),
+        ("1.5 3 3.25", "2 2.5", "-1"),
+        ("0.5 1.25 2.1", "3 -4.5", "-2"),
+        ("20.5 21.25 22.1 0.3", "23 24 1.5", "-50"),
     ],
 )
 def test_pfq_agrees_with_mpmath(upper, lower, z):
@@ -116,6 +119,13 @@ def test_pfq_at_a_large_argument_is_its_defining_series():
         total += term
         term = term * 5000 * (k + 1.5) * (k + 2) / ((k + 3) * (k + 4.5) * (k + 1))
     assert_matches(pfq(numbers("1.5 2"), numbers("3 4.5"), fmpq(5000)), total)
+
+
+@pytest.mark.parametrize("z", ["-1", "-1.001", "-7", "-1e6"])
+def test_continued_pfq_is_the_dilogarithm(z):
+    z = exact(z)
+    expected = mpmath.re(mpmath.polylog(2, mp(z))) / mp(z)
+    assert_matches(pfq(numbers("1 1 1"), numbers("2 2"), z), expected)
 
 
 def test_pfq_at_one():
@@ -139,6 +149,27 @@ def test_pfq_with_huge_parameters_obeys_its_recurrence():
 def test_pfq_with_complex_parameters():
     value = pfq([acb(1, 2)], [fmpq(3)], fmpq(5))
     assert complex(value) == pytest.approx(complex(mpmath.hyp1f1(1 + 2j, 3, 5)), rel=1e-14)
+
+
+@pytest.mark.parametrize("z", [-5, -5 - 5j, 40j])
+@pytest.mark.parametrize("upper", [[-4], [-11], [-4, 1 + 1j]])
+def test_pfq_that_ends_before_a_pole_is_a_polynomial(upper, z):
+    expected = mpmath.fsum(
+        mpmath.fprod(mpmath.rf(a, k) for a in upper) * z**k / (mpmath.rf(-11, k) * mpmath.fac(k))
+        for k in range(1 - upper[0])
+    )
+    value = pfq([acb(a) for a in upper], [fmpq(-11)], acb(z))
+    assert complex(value) == pytest.approx(complex(expected), rel=1e-13)
+
+
+def test_one_ball_may_stand_for_two_parameters():
+    both = arb(1.5, 0.5)
+    assert pfq([both], [both], fmpq(1)).contains(arb(1).exp() - 1)  # at a = 1, b = 2
+
+
+@pytest.mark.parametrize(("upper", "lower", "z"), [("1", "", 1), ("1", "3", 5), ("", "-5", 5)])
+def test_pfq_that_may_end_is_not_said_to_diverge(upper, lower, z):
+    assert not pfq([arb(-2, 1e-30), *numbers(upper)], numbers(lower), fmpq(z)).is_finite()
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -187,7 +218,8 @@ def _power(x, n):
         (lambda: pfq(numbers("1 1"), [], fmpq(1, 9)), DomainError),
         (lambda: pfq(numbers("1 1"), numbers("3"), fmpq(2)), DomainError),
         (lambda: pfq(numbers("1 1"), numbers("2"), fmpq(1)), DomainError),
-        (lambda: pfq(numbers("1 1 1"), numbers("3 3"), fmpq(-2)), PrecisionError),
+        (lambda: pfq(numbers("1 1 1"), numbers("3 3"), acb(0, 2)), PrecisionError),
+        (lambda: pfq(numbers("1e6 1 1"), numbers("3 3"), fmpq(-2)), LimitError),
         (lambda: lower_gamma(fmpq(0), fmpq(1)), DomainError),
         (lambda: regularized_beta(*numbers("1 1 2")), DomainError),
     ],

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from collections.abc import Iterator
 from itertools import accumulate, islice, repeat
@@ -11,9 +12,10 @@ from flint import acb, arb, ctx, fmpq
 
 from symcount.kernels.balls import Ball, Number, Real, ball, exact_integer
 from symcount.kernels.series import work
-from symcount.kernels.series.term import Term, is_narrow, is_zero, log_gamma, term_value
+from symcount.kernels.series.term import ONE, Term, is_narrow, is_zero, log_gamma, term_value
 
 _LONG_BITS = 2000  # from here on, exact rational methods beat the general ones
+_MOST_STORED = 10_000  # powers of whole numbers
 
 
 def plain_job(term: Term, first: int, last: int, bits: int) -> work.Job:
@@ -46,6 +48,13 @@ def direct_job(term: Term, first: int, last: int, bits: int) -> work.Job:
 
 
 def _sum(term: Term, indices: range) -> Ball:
+    total = arb(0)
+    for value in term_values(term, indices):  # `sum` would run in C, and not notice Ctrl-C
+        total += value
+    return total
+
+
+def term_values(term: Term, indices: range) -> Iterator[Ball]:
     """Each factor joins the ratio of successive terms, the other factors, or the logarithms."""
     count, first = len(indices), arb(1)
     ratios: Iterator[arb] = repeat(first)
@@ -63,7 +72,7 @@ def _sum(term: Term, indices: range) -> Ball:
         recurs = _recurs(a, b, p, count, ctx.prec)
         if recurs and a == 1:
             first *= _gamma(indices[0] + b, p < 0) ** ball(abs(p))
-            ratios = map(mul if p > 0 else truediv, ratios, _raised(_line(a, b, indices), abs(p)))
+            ratios = map(mul if p > 0 else truediv, ratios, _steps(b, abs(p), indices))
         elif recurs:
             factors.append(_raised(_gamma_values(a, b, indices, p < 0), abs(p)))
         elif a * indices[0] + b <= 0:
@@ -82,10 +91,7 @@ def _sum(term: Term, indices: range) -> Ball:
     values: Iterator[Ball] = accumulate(islice(ratios, count - 1), mul, initial=first)
     for factor in factors:
         values = map(mul, values, factor)
-    total = arb(0)
-    for value in values:  # `sum` would run in C throughout, and not notice Ctrl-C
-        total += value
-    return total
+    return values
 
 
 def _recurs(a: Real, b: Real, p: Real, count: int, bits: int) -> bool:
@@ -105,6 +111,19 @@ def _line(a: Real, b: Number | int, indices: range) -> Iterator[Ball]:
 
 def _progression(first: fmpq | int, step: fmpq | int, indices: range) -> Iterator[fmpq | int]:
     return accumulate(repeat(step, len(indices) - 1), initial=first)
+
+
+def _steps(b: Real, p: Real, indices: range) -> Iterator[arb]:
+    """(k + b)^p. The power of a whole number is the product of those of its factors."""
+    shift = exact_integer(b)
+    cheap = isinstance(p, fmpq) and p.q <= 2
+    if cheap or shift is None or indices[-1] + shift > min(2 * len(indices), _MOST_STORED):
+        return _raised(_line(ONE, b, indices), p)
+    powers, exponent = [arb(0)], ball(p)
+    for n in range(1, indices[-1] + shift + 1):
+        factor = math.gcd(n, 2 * 3 * 5 * 7)
+        powers.append(powers[factor] * powers[n // factor] if 1 < factor < n else n**exponent)
+    return iter(powers[indices[0] + shift :])
 
 
 def _gamma_values(a: fmpq, b: Real, indices: range, reciprocal: bool) -> Iterator[arb]:

@@ -58,7 +58,10 @@ def floor(value: Real) -> int:
 def split_at_zeros(term: Term, start: int, stop: int | None) -> list[Span]:
     """Spans on which no argument changes sign. An index where one may vanish stands alone."""
     cuts = {start}
-    for a, b, *_ in term.gammas + term.powers:
+    lines = [(a, b) for a, b, _ in term.gammas]
+    # What matters in 0^(c k + d) is the sign of the exponent.
+    lines += [(c, d) if a == 0 and b == 0 else (a, b) for a, b, c, d in term.powers]
+    for a, b in lines:
         if a == 0 or (a > 0 and a * start + real_part(b) > 0):
             continue
         zero = -real_part(b) / a
@@ -106,7 +109,9 @@ def _positive_powers(term: Term, start: int) -> tuple[Ball, Number, tuple]:
             raise PrecisionError(
                 "no bound is known for a complex factor whose exponent depends on k"
             )
-        if a == 0:
+        if a == 0 and b == 0:
+            coefficient *= real_power(b, c * start + d)
+        elif a == 0:
             coefficient *= real_power(b, d)
             base *= b ** int(c) if _is_small_integer(c) and c >= 0 else real_power(b, c)
         elif _is_positive(a * start + real_part(b)):

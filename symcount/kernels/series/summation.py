@@ -16,7 +16,7 @@ from symcount.kernels.series.direct import direct_job, plain_job
 from symcount.kernels.series.logarithm import LogTerm, magnitude_bits
 from symcount.kernels.series.panels import longest_polynomial, panel_seconds, panels_job
 from symcount.kernels.series.pieces import Piece, TooWideError, regular_piece, split_at_zeros
-from symcount.kernels.series.short import short_job
+from symcount.kernels.series.short import short_sum
 from symcount.kernels.series.survey import Survey, Window, survey
 from symcount.kernels.series.term import Term, is_real, normalized, parameters
 from symcount.kernels.series.trapezoid import trapezoid_job
@@ -35,10 +35,9 @@ def sum_terms(term: Term, start: int = 0, stop: int | None = None) -> Ball:
         stop = 0 if stop is None else min(stop, 0)
     if stop is not None and stop < start:
         return arb(0)
+    if (total := short_sum(term, start, stop)) is not None:
+        return total
     goal = ctx.prec + _GUARD_BITS
-    short = short_job(term, start, stop, goal)
-    if short is not None:
-        return _run([short])
     scale, degree = magnitude_bits(term)
     with working_precision(goal + scale + degree * max(abs(start), abs(stop or 0)).bit_length()):
         try:
@@ -51,8 +50,7 @@ def sum_terms(term: Term, start: int = 0, stop: int | None = None) -> Ball:
 
 def _run(jobs: list[work.Job]) -> Ball:
     work.check_work(sum(job.seconds for job in jobs))
-    totals = [job.run() for job in jobs]
-    return totals[0] if len(totals) == 1 else sum(totals, arb(0))
+    return sum((job.run() for job in jobs), arb(0))
 
 
 def _spans(term: Term, start: int, stop: int | None) -> list[tuple[int, int | None]]:
@@ -71,8 +69,6 @@ def _span_jobs(term: Term, start: int, stop: int | None, goal: int) -> list[work
         return [plain_job(term, start, stop, ctx.prec)]
     if piece.coefficient == 0:
         return []
-    if piece.term.base == 0:
-        return [plain_job(term, start, 0, ctx.prec)] if start <= 0 else []
     if stop is not None or decays_geometrically(piece):
         return [_piece_job(piece, goal)]
     split, tail = tail_job(piece, goal, ctx.prec)

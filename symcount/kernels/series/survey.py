@@ -54,6 +54,8 @@ def survey(term: Term, start: int, stop: int | None, bits: int) -> Survey:
             search = _Search(LogTerm(largest), start, bits * math.log(2), 1 << index_bits)
             if search.run(stop):
                 windows = _merged(search.kept)
+                if not windows:  # the summit was only the blur of one probe
+                    raise TooWideError
                 needed = scale + degree * max(-windows[0].first, windows[-1].last).bit_length()
                 bulk = search.bulk.max(search.summit)
                 return Survey(windows, search.rest, bulk, search.summit, search.edge, needed)

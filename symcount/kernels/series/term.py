@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from operator import eq
 
 from flint import acb, arb, fmpq
 
@@ -46,12 +47,20 @@ def _merged(factors: tuple[tuple[Number, ...], ...]) -> tuple:
     for factor in factors:
         a, b, *exponents = map(simplest, factor)
         for other in merged:
-            if other[0] == a and other[1] == b:  # never true of inexact balls
+            if are_equal(other[:2], (a, b)):
                 other[2:] = [x + y for x, y in zip(other[2:], exponents, strict=True)]
                 break
         else:
             merged.append([a, b, *exponents])
     return tuple(tuple(f) for f in merged if not all(x == 0 for x in f[2:]))
+
+
+def are_equal(first: Iterable[Number], second: Iterable[Number]) -> bool:
+    """Whether all are exact and equal in pairs.
+
+    Tuples and lists take an object to equal itself, but one ball may stand for two numbers.
+    """
+    return all(map(eq, first, second))
 
 
 def parameters(term: Term) -> Iterator[Number]:
@@ -69,7 +78,7 @@ def is_real(term: Term) -> bool:
     """Whether the base is real and the complex offsets come in exactly conjugate pairs."""
     factors = [factor for factor in term.powers if isinstance(factor[1], acb)]
     return not isinstance(term.base, acb) and all(
-        any((a, b.conjugate(exact=True), c, d) == other for other in factors)
+        any(are_equal((a, b.conjugate(exact=True), c, d), other) for other in factors)
         for a, b, c, d in factors
     )
 
