@@ -16,7 +16,9 @@ alpha, beta, delta, mu, x = sp.Rational(1, 3), sp.Rational(3, 4), 2, 8, 3
 
 def check(X, density):
     kernel = sp.exp(-mu * y) * (mu * y) ** x / sp.factorial(x)
-    verdict = sc.prove(sp.Eq(X.pmf(x), sp.Integral(kernel * density, (y, 0, sp.oo))))
+    mixture = sp.Integral(kernel * density, (y, 0, sp.oo))
+    # Without evaluate=False, SymPy would first try its own quadrature, which is slow.
+    verdict = sc.prove(sp.Eq(X.pmf(x), mixture, evaluate=False))
     print(X, verdict.status, "to", verdict.digits, "digits")
     assert verdict.status == "checked"
 

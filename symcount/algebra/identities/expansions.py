@@ -18,8 +18,10 @@ def closed_forms(expr: sp.Expr, context: Context) -> sp.Expr:
 
     def rule(node: sp.Basic) -> sp.Basic:
         value = node.rewrite("closed") if _is_ours(node) else node
-        if value != node:
-            context.note("Use the closed form.", node, value)
+        # Many pFq's are only the series again, cut into residue classes.
+        if value == node or len(value.atoms(sp.hyper)) > 1:
+            return node
+        context.note("Use the closed form.", node, value)
         return value
 
     return transform(expr, rule)
