@@ -73,3 +73,10 @@ def test_a_path_on_the_wrong_side_of_a_branch_point_gives_no_value():
     with working_precision(80):
         integrand = PrabhakarIntegrand(fmpq(1), fmpq(1), fmpq(1, 2), acb(20, 5))
         assert not hankel_integral(integrand, corners, 50, 10, real=False).is_finite()
+
+
+def test_a_path_that_ends_in_another_valley_gives_no_value():
+    corners = [acb(30, -3), acb(0, -3), acb(0, 9.4), acb(30, 9.4)]
+    with working_precision(80):
+        integrand = WrightIntegrand(fmpq(1, 2), fmpq(1, 3), fmpq(1))
+        assert not hankel_integral(integrand, corners, 50, 10, real=False).is_finite()

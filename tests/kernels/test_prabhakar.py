@@ -8,12 +8,15 @@ from fractions import Fraction
 
 import mpmath
 import pytest
+import sympy as sp
 from flint import acb, arb, fmpq
 from references import assert_digits, outside_file
 
+import symcount as sc
 from symcount.errors import DomainError, LimitError
 from symcount.kernels.balls import working_precision
 from symcount.kernels.prabhakar import by_integral, by_series, prabhakar
+from symcount.kernels.prabhakar.dominant import by_dominant_term, leading_error
 
 
 def exact(value):
@@ -34,7 +37,7 @@ def assert_matches(value, expected, bits=100):
 
 
 def plain_series(alpha, beta, gamma, z):
-    alpha, beta, gamma = (mpmath.mpf(str(x)) for x in (alpha, beta, gamma))
+    alpha, beta, gamma = (mpmath.mpmathify(str(x)) for x in (alpha, beta, gamma))
     total, factor = 0, mpmath.mpf(1)
     for k in range(700):
         total += factor * mpmath.rgamma(alpha * k + beta)
@@ -166,6 +169,84 @@ def test_a_ball_that_hides_the_exponent_gives_no_digits():
     assert not value.rel_accuracy_bits() > 0
 
 
+def test_giving_up_says_nothing_of_the_imaginary_part():
+    with working_precision(80):
+        value = prabhakar(fmpq(1, 10), fmpq(1), fmpq(5, 2), acb(arb(1000, 1e-9), 1))
+    assert not value.imag.is_zero()
+    formula = sc.prabhakar("0.05", 1, 2, 1000 * sp.pi * sp.exp(sp.I * sp.pi / 40))
+    assert_digits(sc.evaluate(sp.im(formula, evaluate=False)), sc.evaluate(formula).imag, 29)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_few_bits_and_wide_balls_hold_the_plain_series(seed):
+    rng = random.Random(seed)
+    alpha = rng.choice([0.5, 0.75, 1, 2, 2.5, 4, 6.25])
+    beta, gamma = rng.randint(-40, 40) / 8, rng.choice([1, -4, rng.randint(-40, 40) / 8 + 1 / 16])
+    z = cmath.rect(rng.uniform(1, 12) ** alpha, rng.choice([alpha, alpha / 2, 1]) * math.pi)
+    radius = rng.choice([0, 2**-14])
+    with working_precision(rng.choice([20, 40])):
+        value = by_integral(*(arb(x, radius) for x in (alpha, beta, gamma)), acb(z))
+    with mpmath.workdps(50), working_precision(160):
+        corner = (Fraction(x + rng.choice([-radius, radius])) for x in (alpha, beta, gamma))
+        expected = plain_series(*corner, z)
+        assert value.is_finite()
+        assert value.contains(acb(str(expected.real), str(expected.imag)))
+
+
+@pytest.mark.parametrize("bits", [30, 60, 128])
+def test_the_path_may_cross_a_zero_of_a_polynomial(bits):
+    arguments = 1, 1, -15, -10.578108896690063
+    value = enclose(*arguments, bits=bits, method=by_integral)
+    assert_matches(value, enclose(*arguments, method=by_series), bits - 10)
+
+
+@pytest.mark.parametrize("size", [9, 14, 30])
+@pytest.mark.parametrize("angle", [0, 1.2])
+@pytest.mark.parametrize(
+    ("alpha", "beta", "gamma"), [(1, 0.25, 0.5), (0.01, -3, 2.5), (0.5, 4, -1.5), (0.9, 0, 0.01)]
+)
+def test_the_dominant_term_is_within_its_bound(alpha, beta, gamma, angle, size):
+    alpha, beta, gamma = map(exact, (alpha, beta, gamma))
+    with working_precision(200):
+        z = (acb(size, angle) * alpha).exp().mid()
+        w = z.log() / alpha
+        factor = (w.exp() + (gamma - beta) * w - gamma * arb(alpha).log()).exp()
+        bound = leading_error(arb(alpha), arb(beta), arb(gamma), w)
+    with working_precision(70):
+        error = abs(by_integral(alpha, beta, gamma, z) / factor - arb(gamma).rgamma())
+    assert error < bound
+    assert bound.is_finite() or size == 9
+
+
+@pytest.mark.parametrize("z", [1e6, 1e6 + 15000j])
+@pytest.mark.parametrize(("beta", "gamma"), [(1, 1), (-2.5, 30.5), (1e9, -3.5)])
+def test_the_dominant_term_agrees_with_the_integral(beta, gamma, z):
+    value = enclose(0.01, beta, gamma, z, method=by_dominant_term)
+    assert_matches(value, enclose(0.01, beta, gamma, z, method=by_integral), 120)
+
+
+@pytest.mark.parametrize(("order", "z"), [(1000, 10**6), (10**6, 2), (1000, sp.sqrt(10**11))])
+def test_gigantic_values_through_evaluate(order, z):
+    # E_α(z) = exp(z^(1/α)) / α, less a term near 1/z.
+    power = int(z**order)
+    value = sc.evaluate(sc.mittag_leffler(sp.Rational(1, order), 1, z))
+    with working_precision(power.bit_length() + 200):
+        expected = order * arb(power, 2**-150).exp()
+        assert abs(arb((int(value.man), int(value.exp))) / expected - 1) < 1e-30
+
+
+def test_a_gigantic_phase_is_reduced():
+    with working_precision(100_200):
+        expected = 5000 * (acb(10**6, 1) ** 5000).exp()
+    assert_matches(enclose(0.0002, 1, 1, 1e6 + 1j), expected, 120)
+
+
+@pytest.mark.parametrize("bits", [20, 21, 22, 23])
+def test_the_size_of_the_exponent_does_not_depend_on_the_precision(bits):
+    arguments = "1e-30", 1, 2.5, 1 + Fraction(12, 10**30)
+    assert_matches(enclose(*arguments, bits=bits), enclose(*arguments), 15)
+
+
 @pytest.mark.parametrize(("z", "digits"), [(3, 10_000), (3 + 4j, 1000), (1e4j, 1000)])
 def test_many_digits(z, digits):
     bits = math.ceil(digits * math.log2(10))
@@ -185,7 +266,7 @@ def test_domain(arguments, rule):
 
 def test_limits():
     with pytest.raises(LimitError, match="logarithm of the value"):
-        enclose(1e-6, 1, 1, 2)
+        enclose(1e-7, 1, 1, 2)
     with pytest.raises(LimitError, match="fewer digits"):
         enclose(1e-6, 1, 1, 1j, bits=33300)
 

@@ -14,6 +14,7 @@ from references import assert_digits, outside_file
 from symcount.errors import DomainError, LimitError
 from symcount.kernels.balls import working_precision
 from symcount.kernels.wright import by_integral, by_series, wright
+from symcount.kernels.wright.dominant import by_dominant_term, laplace_error
 
 
 def exact(value):
@@ -147,6 +148,54 @@ def test_wide_balls_hold_their_ends(arguments, index):
 def test_a_ball_that_hides_the_exponent_gives_no_digits():
     with working_precision(80):
         assert not wright(exact(-0.9579), exact(0.35), arb(-5180, 1e-4)).is_finite()
+
+
+def test_giving_up_says_nothing_of_the_imaginary_part():
+    with working_precision(80):
+        assert not wright(exact(-0.9579), exact(0.35), acb(arb(-5180, 1e-4), 1)).imag.is_finite()
+
+
+@pytest.mark.parametrize("sharpness", [17, 100, 10**5])
+@pytest.mark.parametrize("omega", [0, -9.5, 7])
+@pytest.mark.parametrize("xi", [-0.02, -0.5, -0.999])
+def test_laplace_error_is_a_bound(xi, omega, sharpness):
+    xi, omega = exact(xi), exact(omega)
+    with working_precision(120):
+        s = arb(sharpness) / (1 + xi)
+        z = s ** (1 + xi) / xi
+        leading = s ** (1 - omega) * arb(sharpness / xi).exp() / (2 * arb.pi() * sharpness).sqrt()
+        bound = laplace_error(arb(omega), arb(sharpness))
+    with working_precision(40):
+        assert abs(by_integral(xi, omega, z) / leading - 1) < bound
+    assert bound.is_finite() == (sharpness > 16 + 8 * abs(omega))
+
+
+@pytest.mark.parametrize("arguments", [(-0.99, 0.01, -1e6), (-0.999, -1e6, -2), (-0.1, 3, -1e90)])
+def test_the_dominant_term_agrees_with_the_integral(arguments):
+    value = enclose(*arguments, method=by_dominant_term)
+    assert_matches(value, enclose(*arguments, method=by_integral), 120)
+
+
+def test_an_exponent_of_a_hundred_thousand_bits():
+    # M_{1/2}(y) is a Gaussian.
+    with working_precision(100_200):
+        expected = (-(arb(2) ** 99_998)).exp() / arb.pi().sqrt()
+    with working_precision(128):
+        assert_matches(wright(fmpq(-1, 2), fmpq(1, 2), -(fmpq(2) ** 50_000)), expected, 120)
+
+
+def test_a_narrow_saddle_off_the_axis_is_found():
+    z = acb(-(2**4000), 2**3990)
+    with working_precision(8300):
+        expected = (-z * z / 4).exp() / arb.pi().sqrt()
+    with working_precision(128):
+        assert_matches(wright(fmpq(-1, 2), fmpq(1, 2), z), expected)
+
+
+@pytest.mark.parametrize("z", [-1.00000116 + 3e-13j, -1 - Fraction(1, 10**5)])
+def test_the_size_of_the_exponent_does_not_depend_on_the_precision(z):
+    arguments = -0.9999999908, 1.58, z
+    assert_matches(enclose(*arguments, bits=20), enclose(*arguments), 15)
 
 
 def test_ten_thousand_digits():

@@ -9,25 +9,14 @@ from flint import acb, arb, ctx
 from symcount.errors import LimitError
 from symcount.kernels.balls import Ball, indeterminate, widen, working_precision
 from symcount.kernels.contour.descent import TooWideError, descend
+from symcount.kernels.contour.gigantic import exp_of_power, exponent_bits, useful_bits
 from symcount.kernels.contour.integrand import Edge, Integrand, make_edge
 from symcount.kernels.contour.quadrature import Piece, gauss_sum, node_seconds, plan, waypoints
 from symcount.kernels.series.work import MOST_SECONDS
 
-__all__ = ["GUARD_BITS", "exponent_bits", "hankel_integral"]
+__all__ = ["GUARD_BITS", "exp_of_power", "exponent_bits", "hankel_integral", "useful_bits"]
 
 GUARD_BITS = 24
-MAX_EXPONENT_BITS = 2**13
-
-
-def exponent_bits(log_size: arb) -> int:
-    """The bits before the point in an exponent whose size is e^log_size."""
-    bits = max(0.0, float(log_size.upper())) / math.log(2)
-    if not bits <= MAX_EXPONENT_BITS:
-        raise LimitError(
-            f"the logarithm of the value is near exp({log_size.str(6, radius=False)}) in size; "
-            f"the limit is 2^{MAX_EXPONENT_BITS}"
-        )
-    return math.ceil(bits)
 
 
 def hankel_integral(
@@ -84,14 +73,20 @@ def _integrate(integrand: Integrand, pieces: list[Piece], mirrored: bool) -> tup
     """The integral over 2πi, and the residues."""
     points = list(waypoints(pieces))
     lower = _mirror(points) if mirrored else []
+    path = lower + points
     centres = {len(lower) + 2 * i + 1: piece for i, piece in enumerate(pieces) if piece.degree}
-    exponents = integrand.exponents(lower + points, list(centres))
+    exponents = integrand.exponents(path, list(centres))
     sums = [gauss_sum(integrand, piece) for piece in centres.values()]
     errors = [piece.log_error for piece in pieces]
-    errors += [integrand.tail(points[-1]), integrand.tail((lower + points)[0])]
+    errors += [_tail(integrand, path[0], -arb.pi()), _tail(integrand, path[-1], arb.pi())]
     worst = max(error.upper() if not error.is_nan() else arb.pos_inf() for error in errors)
     total = sum((x.exp() * y for x, y in zip(exponents, sums, strict=True)), acb(0))
     total = widen(total, worst.exp() * len(errors))
     if mirrored:
         total -= total.conjugate()
-    return total / acb(0, 2 * arb.pi()), integrand.residues(lower + points)
+    return total / acb(0, 2 * arb.pi()), integrand.residues(path)
+
+
+def _tail(integrand: Integrand, end: acb, level: arb) -> arb:
+    """The log of a bound on the ray from `end`, which must lie in the valley of e^s at `level`."""
+    return integrand.tail(end) if abs(end.imag - level) < arb.pi() / 2 else arb.pos_inf()

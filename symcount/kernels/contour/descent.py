@@ -48,6 +48,9 @@ class Vertex:
     def is_peak(self) -> bool:
         return not any(v and v.height > self.height for v in (self.before, self.after))
 
+    def is_near_saddle(self) -> bool:
+        return 16 * self.scale < self.trusted and self.is_peak()
+
 
 class Polygon:
     """A linked list of vertices, and a heap of the edges that are still to be examined."""
@@ -103,6 +106,9 @@ class Polygon:
         self.blur = high.jet.height.rad()
         if not self.blur < 1 and (high.calm or high.jet.slope.contains(0)):
             raise TooWideError
+        if high.is_near_saddle() and not high.calm:
+            self.lower(high)  # halving an edge through the saddle would gain one bit a step
+            return
         d = b.w - a.w
         if abs(d) > 1.5 * min(a.scale, b.scale):
             self.split(a, b)
@@ -122,24 +128,25 @@ class Polygon:
         with working_precision(64):
             length = abs(d)
             near_a, near_b = ((v.scale / length).sqrt().mid() for v in (a, b))
-        only_at_end = length < 4 and min(near_a, near_b) < 1e-3
-        cuts = [a.w + d * near_a] * (near_a < 0.2) + [a.w + d / 2] * (not only_at_end)
-        cuts += [b.w - d * near_b] * (near_b < 0.2)
+        cuts = [a.w + d * near_a] if near_a < 0.2 else []
+        if not (length < 4 and min(near_a, near_b) < 1e-3):
+            cuts.append(a.w + d / 2)
+        if near_b < 0.2:
+            cuts.append(b.w - d * near_b)
         self.replace(a, [self.vertex(w) for w in cuts], b)
 
     def lower(self, v: Vertex) -> None:
         """Move a vertex downhill, changing the polygon only in a disc free of singularities."""
         if not (v.before and v.after):
             raise LimitError("the path of integration is too short")
-        if 16 * v.scale < v.trusted and v.is_peak():
+        if v.is_near_saddle():
             radius, middle = v.trusted, self.over_saddle
         else:
             radius, middle = 1.2 * v.scale, self.down_slope
         before, entry = self.leave_disc(v, radius, "before")
         after, way_out = self.leave_disc(v, radius, "after")
-        inner = middle(v, entry, way_out)
-        outer = [entry] * (entry is not before), [way_out] * (way_out is not after)
-        self.replace(before, [*outer[0], *inner, *outer[1]], after)
+        chain = entry, *middle(v, entry, way_out), way_out
+        self.replace(before, [u for u in chain if u not in (before, after)], after)
 
     def leave_disc(self, v: Vertex, radius: arb, way: str) -> tuple[Vertex, Vertex]:
         """The first vertex to keep on one side of v, and a vertex near the rim on the way to it."""

@@ -10,8 +10,15 @@ from typing import NamedTuple
 from flint import acb, arb, ctx
 
 from symcount.errors import LimitError
-from symcount.kernels.balls import indeterminate, working_precision
-from symcount.kernels.contour.integrand import Edge, Integrand, Jet, make_edge, parabola_ceiling
+from symcount.kernels.balls import working_precision
+from symcount.kernels.contour.integrand import (
+    Edge,
+    Integrand,
+    Jet,
+    make_edge,
+    parabola_ceiling,
+    unknown,
+)
 from symcount.kernels.series.work import logarithm_seconds
 
 MAX_CUTS = 2000
@@ -44,22 +51,23 @@ def plan(integrand: Integrand, path: list[Edge], floor: arb, depth: float) -> li
         if bound < floor:
             pieces.append(Piece(a.w, b.w, 0, 0, bound))
             continue
-        cut = _steep_cut(a, b, floor, depth) or _steep_cut(b, a, floor, depth)
-        piece = None if cut else _gauss_piece(integrand, a.w, b.w, floor)
+        cut = _steep_cut(a, b, floor, depth)
+        piece = _gauss_piece(integrand, a.w, b.w, floor) if cut is None else None
         if piece and piece.degree <= 16 + depth / 2:
             pieces.append(piece)
         else:
-            middle = integrand.jet((cut[0] if cut else (a.w + b.w) / 2).mid())
+            middle = integrand.jet(((a.w + b.w) / 2 if cut is None else cut).mid())
             edges += [make_edge(integrand, middle, b), make_edge(integrand, a, middle)]
     raise LimitError(f"the path of integration needs more than {MAX_CUTS} pieces")
 
 
-def _steep_cut(high: Jet, low: Jet, floor: arb, depth: float) -> list[acb]:
+def _steep_cut(a: Jet, b: Jet, floor: arb, depth: float) -> acb | None:
     """A point that cuts off the negligible end of an edge that falls far below the floor."""
+    high, low = (a, b) if a.height > b.height else (b, a)
     above, drop = high.height - floor + depth / 4, high.height - low.height
     if above > 0 and drop > 4 * above:
-        return [high.w + (low.w - high.w) * (above / drop).sqrt()]
-    return []
+        return high.w + (low.w - high.w) * (above / drop).sqrt()
+    return None
 
 
 def _gauss_piece(integrand: Integrand, start: acb, end: acb, floor: arb) -> Piece | None:
@@ -111,7 +119,7 @@ def gauss_sum(integrand: Integrand, piece: Piece) -> acb:
     centre, half = (piece.start + piece.end) / 2, (piece.end - piece.start) / 2
     jet, bits, most_bits = integrand.jet(centre), min(piece.bits, ctx.prec), ctx.prec
     if not jet.remainder(abs(half).upper()).is_finite():
-        return acb(indeterminate(), indeterminate())
+        return unknown()
     change = jet.change
     with working_precision(bits):
         blur = change(half).rad()  # the terms of Φ cancel beside a saddle

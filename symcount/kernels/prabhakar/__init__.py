@@ -16,7 +16,7 @@ from symcount.kernels.balls import (
     indeterminate,
     working_precision,
 )
-from symcount.kernels.contour import GUARD_BITS, hankel_integral
+from symcount.kernels.contour import GUARD_BITS, exponent_bits, hankel_integral, useful_bits
 from symcount.kernels.contour.choice import (
     leading_zeros,
     log_gamma_size,
@@ -25,7 +25,9 @@ from symcount.kernels.contour.choice import (
     series_is_cheap,
     series_or_integral,
 )
+from symcount.kernels.contour.integrand import unknown
 from symcount.kernels.mixture import monotone_prabhakar
+from symcount.kernels.prabhakar.dominant import by_dominant_term
 from symcount.kernels.prabhakar.integrand import PrabhakarIntegrand
 from symcount.kernels.prabhakar.path import first_path, lost_bits
 from symcount.kernels.series import Term, sum_terms
@@ -41,6 +43,11 @@ def prabhakar(alpha: Real, beta: Real, gamma: Real, z: Number) -> Ball:
         raise DomainError(
             f"the Prabhakar function needs real alpha, beta and gamma, not {alpha}, {beta}, {gamma}"
         )
+    value = _by_best_method(alpha, beta, gamma, z)
+    return unknown() if isinstance(z, acb) and not value.is_finite() else value
+
+
+def _by_best_method(alpha: Real, beta: Real, gamma: Real, z: Number) -> Ball:
     if not isinstance(z, acb) and z < 0 and 0 <= alpha <= 1 and gamma > 0:
         excess = beta - alpha * gamma
         if not excess < 0 and 2 * excess > -1:
@@ -56,6 +63,8 @@ def prabhakar(alpha: Real, beta: Real, gamma: Real, z: Number) -> Ball:
     if alpha == 1 and _degree(beta - gamma) is not None and _degree(gamma) is None:
         # Kummer's transformation leaves a polynomial, where the integral would cancel.
         return ball(z).exp() * prabhakar(alpha, beta, beta - gamma, -z)
+    if (value := by_dominant_term(alpha, beta, gamma, z)) is not None:
+        return value
     if gamma == 1 and (count := _expansion_length(alpha, beta, z)):
         return by_expansion(alpha, beta, z, count)
     if _series_is_cheap(alpha, beta, gamma, z):
@@ -105,13 +114,17 @@ def by_integral(alpha: Real, beta: Real, gamma: Real, z: Number, spare_bits: int
     """
     if ball(z).contains(0) or not alpha > 0:
         return indeterminate()
-    lost = lost_bits(PrabhakarIntegrand(alpha, beta, gamma, z), _degree(gamma) is None)
+    with working_precision(64 + exponent_bits(-arb(alpha).log())):  # for log z / α
+        lost = lost_bits(PrabhakarIntegrand(alpha, beta, gamma, z), _degree(gamma) is None)
+    if not (goal := useful_bits(lost, alpha, z)):
+        return indeterminate()
     with working_precision(max(ctx.prec + GUARD_BITS, 64) + lost):
         integrand = PrabhakarIntegrand(alpha, beta, gamma, z)
         corners = first_path(integrand)
     if integrand.simple_poles:  # the path keeps away from far poles; only their residues lose
         lost = lost_bits(integrand, at_singularities=False)
-    return hankel_integral(integrand, corners, ctx.prec - spare_bits, lost, not isinstance(z, acb))
+    goal = min(goal, ctx.prec - spare_bits)
+    return hankel_integral(integrand, corners, goal, lost, real=not isinstance(z, acb))
 
 
 def _expansion_length(alpha: Real, beta: Real, z: Number) -> int | None:

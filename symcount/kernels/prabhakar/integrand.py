@@ -11,19 +11,13 @@ from itertools import pairwise
 
 from flint import acb, arb, ctx
 
-from symcount.kernels.balls import (
-    Number,
-    Real,
-    ball,
-    exact_integer,
-    indeterminate,
-    working_precision,
-)
+from symcount.kernels.balls import Number, Real, ball, exact_integer, working_precision
 from symcount.kernels.contour.integrand import (
     Jet,
     exp_remainder,
     linear_ceiling,
     logarithm,
+    unknown,
     upper,
     wave_ceiling,
 )
@@ -81,6 +75,8 @@ class PrabhakarIntegrand:
 
     def ceiling(self, a: acb, b: acb) -> arb:
         least, most = _distance_range(self.exponent(a), self.exponent(b))
+        if self.entire:  # the path may cross a zero
+            least = most
         if not least > 0:
             return arb.pos_inf()
         factor = (-self.gamma * least.log()).max(-self.gamma * most.log())
@@ -99,7 +95,7 @@ class PrabhakarIntegrand:
         """
         gaps = self._crossings(path)
         if gaps is None:
-            return [acb(indeterminate(), indeterminate())] * len(wanted)
+            return [unknown()] * len(wanted)
         sheets = [0]
         for w, gap in zip(path, gaps, strict=False):
             sheets.append(sheets[-1] + (gap or 0) * (1 if self._is_left(w) else -1))
@@ -112,12 +108,14 @@ class PrabhakarIntegrand:
         t, left = self.exponent(w), self._is_left(w)
         log = (-(-t if left else t).expm1()).log()
         if not log.imag.rad() < 1:  # the ball meets the cut
-            return acb(indeterminate(), indeterminate())
+            return unknown()
         log += acb(0, (2 * sheet - left) * arb.pi()) + (t if left else 0)
         return w.exp() + self.power * w - self.gamma * log
 
     def _crossings(self, path: Sequence[acb]) -> list[int | None] | None:
-        """For each segment, the gap that it crosses, if any. None if that cannot be told."""
+        """For each segment, the gap that it crosses, if any and if it matters. None if unknown."""
+        if self.entire:
+            return [None] * (len(path) - 1)
         gaps: list[int | None] = []
         for a, b in pairwise(path):
             if self._is_left(a) == self._is_left(b):
@@ -135,13 +133,13 @@ class PrabhakarIntegrand:
 
         For γ = 1, going left by one gap and back by another leaves out the poles between them.
         """
-        crossings = [] if self.entire else self._crossings(path)
+        crossings = self._crossings(path)
         word: list[int] = []
         for gap in crossings or []:
             if gap is not None:
                 word = word[:-1] if word[-1:] == [gap] else [*word, gap]
         if crossings is None or (word and not self.simple_poles):
-            return acb(indeterminate(), indeterminate())
+            return unknown()
         total = acb(0)
         with working_precision(self.bits):
             for out, back in zip(word[::2], word[1::2], strict=True):

@@ -23,8 +23,9 @@ def _is_negligible(f: PrabhakarIntegrand, w: acb) -> bool:
 
 def lost_bits(f: PrabhakarIntegrand, at_singularities: bool) -> int:
     """The bits that rounding takes from Φ on the part of the path that matters."""
-    sizes = [w.real for w in _nearest(f) if at_singularities and not _is_negligible(f, w)]
-    size = max([*sizes, (1 + abs(f.power) + abs(f.gamma) * (1 + f.alpha)).log().mid()])
+    size = (1 + abs(f.power) + abs(f.gamma) * (1 + f.alpha)).log()
+    if at_singularities and not all(_is_negligible(f, w) for w in _nearest(f)):
+        size = size.max((f.log_z.real / f.alpha).lower())  # a wide ball is no cause to refuse
     return exponent_bits(size) + exponent_bits(abs(f.alpha.log())) + 16
 
 

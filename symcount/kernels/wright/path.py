@@ -23,9 +23,8 @@ def _is_algebraic(f: WrightIntegrand) -> bool:
 
 def lost_bits(f: WrightIntegrand) -> int:
     """The bits that rounding takes from Φ on the part of the path that matters."""
-    saddle = _saddle(f)
-    size = saddle.real
-    if f.xi < 0 and abs(saddle.imag) > 1.5 * arb.pi() + 1e-9:
+    size = (abs(f.xi * f.z).log() / f.epsilon).lower()  # a wide ball is no cause to refuse
+    if f.xi < 0 and abs(_saddle(f).imag) > 1.5 * arb.pi() + 1e-9:
         size = arb(0)  # the saddle is negligible
     size = size.max(f.log_z.real).max((1 + abs(f.power)).log())
     return exponent_bits(size) + 2 * exponent_bits(-f.epsilon.log()) + 16
