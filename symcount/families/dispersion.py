@@ -52,7 +52,7 @@ def decide_dispersion(
     cases = budget.spend(0.5, assumptions.cases, None)
     witness = budget.spend(0.5, lambda: find_witness(assumptions, cases), None) if cases else None
     if cases is None or witness is None:
-        return DispersionVerdict("undecided", no_witness(cases).steps)
+        return DispersionVerdict("undecided", no_witness(assumptions, cases).steps)
     study = _Study(Criteria(distribution, assumptions), cases, budget)
     verdict = study.decide(witness)
     conditions = {}

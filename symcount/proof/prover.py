@@ -12,7 +12,7 @@ from sympy.logic.boolalg import BooleanAtom
 from symcount.deadline import within
 from symcount.errors import DomainError
 from symcount.inputs import shown
-from symcount.proof.assumptions import Assumptions, as_condition, listed
+from symcount.proof.assumptions import Assumptions, as_condition
 from symcount.proof.case import Case
 from symcount.proof.claims import Claim
 from symcount.proof.deduction import case_by_case, deduce
@@ -23,9 +23,7 @@ from symcount.proof.verdict import Point, Status, Step, Verdict, point_formula
 
 Result = TypeVar("Result")
 
-_USE_EQ = (
-    "A claim or assumption is Python's False: `==` compares form, not value, so write Eq(a, b)"
-)
+_USE_EQ = "A relation arrived as plain False. `==` compares form, not value, so write Eq(a, b)"
 _BRIEF_EFFORT, _FULL_EFFORT = 40, 1000
 _BRIEF_BOXES, _FULL_BOXES = 400, 20_000
 
@@ -38,8 +36,7 @@ def prove(claim: object, assuming: object = (), *, seconds: float = 30) -> Verdi
     are real and finite at every allowed point; an equation, wherever both sides are defined.
     """
     budget = Budget(seconds)
-    assuming = listed(assuming)
-    if any(condition is False for condition in (claim, *assuming)):
+    if claim is False:
         return Verdict("undecided", (Step(_USE_EQ),))
     stated = as_condition(claim, "claim")
     parts = sympy.And.make_args(stated)
@@ -49,7 +46,7 @@ def prove(claim: object, assuming: object = (), *, seconds: float = 30) -> Verdi
     cases = budget.spend(0.5, assumptions.cases, None)
     witness = budget.spend(0.5, lambda: find_witness(assumptions, cases), None) if cases else None
     if cases is None or witness is None:
-        return no_witness(cases)
+        return no_witness(assumptions, cases)
     if isinstance(stated, BooleanAtom):
         return _collapsed(bool(stated), witness)
     inquiries = [Inquiry(part, assumptions, cases, budget) for part in parts]
@@ -89,14 +86,15 @@ def find_witness(assumptions: Assumptions, cases: list[Case]) -> Point | None:
     return next((point for point in found if point is not None), None)
 
 
-def no_witness(cases: list[Case] | None) -> Verdict:
+def no_witness(assumptions: Assumptions, cases: list[Case] | None) -> Verdict:
     if cases is None:
         reason = "The time ran out while reading the assumptions"
     elif cases:
         reason = "No point that satisfies the assumptions was found, so they may be contradictory"
     else:
         reason = "The assumptions are contradictory: no point satisfies them"
-    return Verdict("undecided", (Step(reason),))
+    advice = [Step(_USE_EQ)] if sympy.false in assumptions.conditions else []
+    return Verdict("undecided", (Step(reason), *advice))
 
 
 def as_steps(proof: Iterable[Note], assumptions: Assumptions) -> tuple[Step, ...]:

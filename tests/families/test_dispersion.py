@@ -108,3 +108,4 @@ def test_a_change_with_the_rate_has_a_witness_on_each_side(shape):
 def test_assumptions_outside_the_domain_are_reported():
     verdict = f.COMPoisson(lam, nu).dispersion([nu < 0])
     assert verdict.kind == "undecided" and "contradictory" in str(verdict)
+    assert "Eq(a, b)" in str(f.COMPoisson(lam, nu).dispersion([nu == 1]))

@@ -150,7 +150,7 @@ def test_every_goal_that_a_search_settles_is_true(no_trial_points):
             )
         signs = [key for key in search._proofs if len(key) == 3 and key[0].free_symbols]
         for gap, strict, region in signs[-12:]:
-            for sample in islice(points.samples(region, gap.free_symbols, points.MODEST), 4):
+            for sample in islice(points.samples(region, gap.free_symbols, points.MODEST), 6):
                 value = number(gap, sample)
                 assert value is not None and (value > 0 if strict else value > -1e-45), (
                     gap,
