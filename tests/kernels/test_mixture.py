@@ -11,6 +11,7 @@ from references import REFERENCE_ROWS
 from symcount.errors import DomainError, LimitError
 from symcount.kernels.balls import working_precision
 from symcount.kernels.mixture import gfpd_cdf, gfpd_sf, monotone_prabhakar
+from symcount.kernels.mixture.quadrature import Path
 from symcount.kernels.mixture.residues import SeriesSearch
 
 BITS = 180
@@ -236,6 +237,59 @@ def test_useless_balls_give_no_information(kernel, place, useless):
     value = kernel(*point, 2)
     point[place] = useless
     assert kernel(*point, 2).contains(value)
+
+
+@pytest.mark.parametrize("kernel", [monotone_prabhakar, gfpd_cdf, gfpd_sf])
+@pytest.mark.parametrize("mu", ["0.2", 1, 30])
+@pytest.mark.parametrize("spread", ["0.9", "0.9999"])
+def test_a_rate_that_nearly_reaches_zero_is_enclosed(kernel, mu, spread):
+    def value(rate):
+        count = () if kernel is monotone_prabhakar else (2,)
+        return kernel(fmpq(1, 2), fmpq(1), fmpq(1), rate, *count)
+
+    with working_precision(30):
+        wide = value(arb(exact(mu)) * arb(1, exact(spread)))
+    for sign in (-1, 1):
+        assert wide.contains(value(exact(mu) * (1 + sign * exact(spread))))
+
+
+@pytest.mark.parametrize("mu", ["72.5", "1e12", "1e70"])
+@pytest.mark.parametrize("delta", ["1e-12", "1e-160"])
+def test_a_small_delta_leaves_the_right_tail_its_digits(delta, mu):
+    with mpmath.workdps(70):
+        expected = -mpmath.expm1(-mpmath.mpf(delta) * mpmath.log1p(mpmath.mpf(mu)))
+    assert_matches(gfpd_sf(fmpq(0), exact(delta), exact(delta), exact(mu), 0), expected)
+    assert_tight(gfpd_sf(exact("0.7"), fmpq(1), exact(delta), exact(mu), 3))
+
+
+def test_the_poisson_case_keeps_its_digits_at_a_large_rate():
+    with mpmath.workdps(90):
+        expected = mpmath.exp(-mpmath.mpf(10**12) / 3)
+    assert_matches(monotone_prabhakar(fmpq(1), fmpq(1), fmpq(1), fmpq(10**12, 3)), expected)
+
+
+@pytest.mark.parametrize("mu", [3000, 10**11])
+def test_no_path_is_run_for_digits_that_the_parameters_lack(mu, monkeypatch):
+    monkeypatch.setattr(Path, "run", lambda self: pytest.fail("a path cannot do better"))
+    with working_precision(500):
+        beta = arb(2).rsqrt()
+        assert gfpd_cdf(fmpq(1), beta, beta, fmpq(mu), 0).contains(arb(-mu).exp())
+
+
+@pytest.mark.parametrize("ratio", ["1e-3", 1, 20])
+@pytest.mark.parametrize("mu", [10**6, 10**12])
+def test_order_one_half_is_a_half_normal_mixture_at_large_counts(mu, ratio):
+    # X > x if a gamma variable of shape x + 1 is below μY, where P(Y > y) = erfc(y/2).
+    shape = int(mu * exact(ratio))
+    with mpmath.workdps(50):
+        width, log_scale = mpmath.sqrt(shape), mpmath.loggamma(shape)
+
+        def integrand(u):
+            t = shape + width * u
+            return mpmath.exp((shape - 1) * mpmath.log(t) - t - log_scale) * mpmath.erfc(t / 2 / mu)
+
+        expected = width * mpmath.fsum(integrand(mpmath.mpf(k) / 2) for k in range(-40, 41)) / 2
+    assert_matches(gfpd_sf(fmpq(1, 2), fmpq(1), fmpq(1), fmpq(mu), shape - 1), expected, 30)
 
 
 def test_a_table_equals_its_single_values(path_only):

@@ -4,11 +4,15 @@ import cmath
 import math
 import random
 
+import mpmath
 import pytest
 from flint import acb, arb, fmpq
 
 from symcount.kernels.balls import working_precision
+from symcount.kernels.mixture import gammas
 from symcount.kernels.mixture.integrand import POLE_MARGIN, Integrand, Parameters
+from symcount.kernels.mixture.quadrature import plan_path
+from symcount.kernels.mixture.residues import LEFT, RIGHT, Series, Stage
 
 
 @pytest.fixture(autouse=True)
@@ -69,3 +73,41 @@ def test_the_ray_bound_exceeds_the_integral(seed):
             (heights[k + 1] - heights[k]) * sizes[k].min(sizes[k + 1]) for k in range(49)
         )
         assert integral < f.ray_bound(w).exp()
+
+
+def power_series(*parameters):
+    """J for F without the pole δ, in plain mpmath."""
+    with mpmath.workdps(70):
+        alpha, b, n, mu = (mpmath.mpf(int(v.p)) / int(v.q) for v in parameters)
+        total, coefficient = 0, mpmath.gamma(n) * mu**n
+        for k in range(400):
+            total += coefficient * mpmath.rgamma(b + alpha * (n + k))
+            coefficient *= -mu * (n + k) / (k + 1)
+        return arb(mpmath.nstr(total, 40))
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_plans_cut_far_too_short_still_enclose_the_value(seed):
+    rng = random.Random(seed)
+    alpha = rng.choice([fmpq(1), fmpq(rng.randint(50, 99), 100)])
+    b = fmpq(rng.choice([-9, 0, 1, 70]), 10)
+    point = (alpha, b, fmpq(rng.randint(10, 90), 10), fmpq(rng.randint(1, 40), 10))
+    f, expected = Integrand(Parameters(*point)), power_series(*point)
+    plans = [
+        Series(f.parameters, side, [Stage(0, terms, 100)], f.ray_bound(line))
+        for terms in (1, 2, 7, 40)
+        for side, line in ((LEFT, arb(0.5 - terms)), (RIGHT, f.n + terms - 0.5))
+    ]
+    plans += [plan_path(f, (f.n / 2).mid(), abs(expected).log() - gain) for gain in (0, 5, 20)]
+    for plan in plans:
+        value = plan.run()
+        assert value.is_finite()
+        assert value.overlaps(expected)
+
+
+def test_long_fractions_are_not_multiplied_out(monkeypatch):
+    monkeypatch.setattr(gammas, "_rising", lambda z, length: pytest.fail("dearer than Γ itself"))
+    start, step = fmpq(1, 10**170), fmpq(339, 10)
+    with working_precision(2000):
+        *_, last = gammas.reciprocal_gammas(start, step, 12, 0)
+        assert last.overlaps(arb(start + 11 * step).rgamma())

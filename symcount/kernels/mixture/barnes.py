@@ -17,6 +17,7 @@ from symcount.kernels.mixture.work import LN2, MAX_SECONDS, node_seconds
 
 GUARD_BITS = 16
 PLANNING_BITS = 40
+MAX_ESTIMATE_BITS = 10_000
 MAX_SIZE = 1e100
 # A path may start where |F| is e^BARRIER above its least, in return for distance from the poles.
 BARRIER = 5
@@ -48,7 +49,7 @@ def density(parameters: Parameters) -> arb:
                 value += next(residues(parameters, RIGHT, 1))
             return value / (arb(parameters.n).gamma() * arb(parameters.mu) ** parameters.n)
 
-        return _solve(f, crossing.point, size if pinched else size.min(crossing.size), bits, finish)
+        return _solve(f, crossing, size if pinched else size.min(crossing.size), bits, finish)
 
 
 def tail_probability(parameters: Parameters, side: int) -> arb:
@@ -58,13 +59,14 @@ def tail_probability(parameters: Parameters, side: int) -> arb:
         return Integrand(replace(parameters, delta=None))(arb(parameters.delta))
 
     bits = ctx.prec
-    with working_precision(PLANNING_BITS + magnitude_bits(parameters)):
+    cancellation = _cancellation(parameters)
+    with working_precision(PLANNING_BITS + magnitude_bits(parameters) + whole_bits(cancellation)):
         f = Integrand(parameters)
         delta = arb(parameters.delta)
         crossings = {RIGHT: _crossing(f, delta, f.n)}
         if delta >= 1:
             crossings[LEFT] = _crossing(f, arb(0), delta)
-        size = whole().min(_leading_size(f, side))
+        size = (whole() / (cancellation if side == RIGHT else 1)).min(_leading_size(f, side))
         if side in crossings:
             size = size.min(crossings[side].size)
         path_side = min(crossings, key=lambda key: crossings[key].penalty.mid())
@@ -74,7 +76,13 @@ def tail_probability(parameters: Parameters, side: int) -> arb:
             share = -found * value / whole()
             return share if found == side else 1 - share
 
-        return _solve(f, crossings[path_side].point, size, bits, finish)
+        return _solve(f, crossings[path_side], size, bits, finish)
+
+
+def _cancellation(p: Parameters) -> arb:
+    """About μ over the mean. The residues at 0 and δ exceed the right tail by this, at any μ."""
+    beta = p.b + p.alpha * p.delta
+    return arb(beta / (p.delta * (p.alpha + beta))).abs_upper().max(1)
 
 
 def magnitude_bits(parameters: Parameters) -> int:
@@ -86,8 +94,15 @@ def magnitude_bits(parameters: Parameters) -> int:
                 f"a count or parameter of about {reach.str(3, radius=False)} is past the limit of "
                 f"{MAX_SIZE:g} for the fractional Poisson integral"
             )
-        size = reach * (reach.log() + abs(arb(parameters.mu).log()))
-        return int(float(size.log()) / LN2) + 1 if size.is_finite() else 0
+        return whole_bits(reach * (reach.log() + abs(arb(parameters.mu).log())))
+
+
+def whole_bits(value: arb) -> int:
+    """The bits before the point in the largest number of a ball, or 0 if it is not finite."""
+    if not value.is_finite():
+        return 0
+    mantissa, exponent = value.abs_upper().man_exp()
+    return max(int(exponent) + mantissa.bit_length(), 0)
 
 
 def _leading_size(f: Integrand, side: int) -> arb:
@@ -96,7 +111,7 @@ def _leading_size(f: Integrand, side: int) -> arb:
         return next(residues(f.parameters, side, 1)).abs_upper()
     # Near the Poisson case both are small, as 1/Γ is taken near its zeros.
     distance = f.b.abs_upper() + arb(1 - f.parameters.alpha).abs_upper()
-    with working_precision(f.bits + int(min(max(-float(distance.log()) / LN2, 0), 10_000))):
+    with working_precision(f.bits + min(whole_bits(1 / distance), MAX_ESTIMATE_BITS)):
         return sum(term.abs_upper() for term in residues(f.parameters, side, 2))
 
 
@@ -112,39 +127,49 @@ def _crossing(f: Integrand, low: arb, high: arb) -> Crossing:
         step /= 2
         rising = (f.slope(w) + BARRIER / (high - w) - BARRIER / (w - low)).mid() > 0
         logit = (logit - step if rising else logit + step).mid()
+    if not low < w < high:  # wide poles may leave no point that is certainly between them
+        w = indeterminate()
     clearance = f.clearance(acb(w))
     size = abs(f(w)) * clearance.min(f.curvature(w).rsqrt())
     return Crossing(w, size, size / clearance**BARRIER)
 
 
 def _solve(
-    f: Integrand, start: arb, size: arb, bits: int, finish: Callable[[Plan, arb], arb]
+    f: Integrand, crossing: Crossing, size: arb, bits: int, finish: Callable[[Plan, arb], arb]
 ) -> arb:
     """Run the cheapest plan whose error is `bits` below `size`, and `finish` its value."""
     accuracy = f.parameters.accuracy
-    bits = bits if accuracy is None else min(bits, max(accuracy, 0) + GUARD_BITS)
+    noise = arb(0)  # the least radius that the radii of the parameters leave on a path
+    if accuracy is not None and accuracy < 2 * bits:
+        bits = min(bits, max(accuracy, 0) + GUARD_BITS)
+        noise = crossing.size.abs_upper() / 2 ** max(accuracy, 0)
     best = indeterminate()
-    for plan in _plans(f, start, size, bits):
+    for plan in _plans(f, crossing.point, size.abs_upper() / 2**bits, noise, bits):
         with working_precision(max(plan.bits, bits + f.bits)):
-            value = finish(plan, plan.run())
+            integral = plan.run()
+            value = finish(plan, integral)
         if not best.is_finite() or value.rad() < best.rad():
             best = value
         # Cancellation in a series magnifies the radii of the parameters; a path does not.
         if accuracy is None or best.rel_accuracy_bits() > min(bits, accuracy) // 2:
             break
+        if integral.rad() < noise:
+            break
     return best
 
 
-def _plans(f: Integrand, start: arb, size: arb, bits: int) -> Iterator[Plan]:
-    """A series if one is cheaper than the path, and then the path."""
-    log_tolerance = size.abs_upper().log().mid() - (bits + GUARD_BITS) * LN2
+def _plans(f: Integrand, start: arb, tolerance: arb, noise: arb, bits: int) -> Iterator[Plan]:
+    """A series if one is cheaper than the path, and then the path, which stops at the `noise`."""
+    log_tolerance, log_path_tolerance = (
+        error.log().mid() - GUARD_BITS * LN2 for error in (tolerance, tolerance.max(noise))
+    )
     if not log_tolerance.is_finite():
         return
     search = SeriesSearch(f, log_tolerance, bits + GUARD_BITS)
     shortest_path = 0.7 * bits * node_seconds(bits + f.bits)
     if series := search.within(min(shortest_path, MAX_SECONDS)):
         yield series
-    if not (path := plan_path(f, start, log_tolerance)):
+    if not (path := plan_path(f, start, log_path_tolerance)):
         return
     if not series and (series := search.within(min(path.seconds, MAX_SECONDS))):
         yield series

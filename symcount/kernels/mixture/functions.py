@@ -6,7 +6,13 @@ from flint import arb, ctx, fmpq
 
 from symcount.errors import DomainError
 from symcount.kernels.balls import Real, indeterminate, working_precision
-from symcount.kernels.mixture.barnes import GUARD_BITS, density, magnitude_bits, tail_probability
+from symcount.kernels.mixture.barnes import (
+    GUARD_BITS,
+    density,
+    magnitude_bits,
+    tail_probability,
+    whole_bits,
+)
 from symcount.kernels.mixture.integrand import Parameters
 from symcount.kernels.mixture.residues import LEFT, RIGHT
 from symcount.kernels.named_series import lower_gamma, upper_gamma
@@ -21,7 +27,8 @@ def monotone_prabhakar(alpha: Real, beta: Real, gamma: Real, mu: Real) -> arb:
     if not (alpha >= 0 and alpha <= 1 and gamma > 0 and parameters.b > -1 and mu > 0):
         return indeterminate()
     if alpha == 0 or (alpha == 1 and parameters.b == 0):
-        with working_precision(ctx.prec + GUARD_BITS + magnitude_bits(parameters)):
+        lost = magnitude_bits(parameters) + (0 if alpha == 0 else whole_bits(arb(mu)))
+        with working_precision(ctx.prec + GUARD_BITS + lost):
             exponent = gamma * arb(mu).log1p() if alpha == 0 else arb(mu)
             return arb(beta).rgamma() * (-exponent).exp()
     return density(parameters)

@@ -35,7 +35,7 @@ def reciprocal_gammas(start: Real, step: Real, length: int, place: int) -> Itera
 def progression_seconds(start: Real, step: Real, first: int, stop: int, bits: int) -> float:
     """The work in the values from k = `first` up to `stop`."""
     each = gamma_seconds(bits, isinstance(start, fmpq) and isinstance(step, fmpq))
-    period = _period(step, bits)
+    period = _period(start, step, bits)
     if not period:
         return (stop - first) * each
     if bits <= MAX_SHARED_BITS:
@@ -43,7 +43,7 @@ def progression_seconds(start: Real, step: Real, first: int, stop: int, bits: in
     else:
         fresh = max(min(stop, period) - first, 0)
     shift = int(step.p)
-    return fresh * each + (stop - first - fresh) * shift * (1e-7 + 1e-9 * shift)
+    return fresh * each + (stop - first - fresh) * shift * (1e-7 + 1e-9 * shift * _width(start))
 
 
 @lru_cache(maxsize=512)
@@ -53,7 +53,7 @@ def _block(start: fmpq, step: fmpq, bits: int) -> tuple[arb, ...]:
 
 
 def _progression(start: Real, step: Real) -> Iterator[arb]:
-    period = _period(step, ctx.prec)
+    period = _period(start, step, ctx.prec)
     shift = int((step * period).p) if period else 0
     recent: deque[arb] = deque(maxlen=period)
     for k in count():
@@ -70,10 +70,16 @@ def _progression(start: Real, step: Real) -> Iterator[arb]:
         yield value
 
 
-def _period(step: Real, bits: int) -> int:
+def _period(start: Real, step: Real, bits: int) -> int:
     """The number of steps in a whole number, if Γ(z + 1) = zΓ(z) crosses it cheaply; else 0."""
-    cheap = isinstance(step, fmpq) and abs(step.p) < min(bits // 4, MAX_SHIFT) and step.q < 2**16
-    return int(step.q) if cheap else 0
+    if not isinstance(step, fmpq) or abs(step.p) >= MAX_SHIFT or step.q >= 2**16:
+        return 0
+    return int(step.q) if abs(step.p) * _width(start) < bits // 4 else 0
+
+
+def _width(start: Real) -> int:
+    """The length of each whole number in `_rising`, in units of a short one."""
+    return 1 + start.q.bit_length() // 32 if isinstance(start, fmpq) else 1
 
 
 def _reciprocal_gamma(z: Real) -> arb:

@@ -118,7 +118,8 @@ def _corners(f: Integrand, w: acb, excess: float) -> Iterator[acb]:
     step = length.min(1.7 * f.clearance(w)).mid() * acb(cmath.rect(1, angle))
     for _ in range(MAX_SHRINKS):
         end = (w + step).mid()
-        if abs(end - w) + POLE_MARGIN < f.clearance((w + end) / 2):
+        # The disc and ray bounds need the upper half plane, and `length` may be a wide ball.
+        if end.imag > w.imag and abs(end - w) + POLE_MARGIN < f.clearance((w + end) / 2):
             yield end
         step *= 0.88
 
