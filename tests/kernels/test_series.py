@@ -310,6 +310,24 @@ def test_powers_of_whole_numbers_from_their_factors(shift, start):
     assert_encloses(summed(term, start), lambda: arb(expected))
 
 
+@pytest.mark.parametrize("inexact", [False, True])
+@pytest.mark.parametrize("last", [12, 3000])
+def test_an_argument_that_all_but_vanishes_at_an_end(last, inexact):
+    slope, offset = fmpq(-1, 3), fmpq(last, 3) + TINY**5
+    term = Term(fmpq(1), (), ((slope, offset, fmpq(0), -HALF),), fmpq(0))
+    with mpmath.workdps(130):
+        expected = mpmath.nstr(_mpmath_sum(term, 0, last), 120)
+    with working_precision(400):
+        offset = arb(offset) if inexact else offset
+        value = sum_terms(Term(1, (), ((slope, offset, 0, -HALF),)), 0, last)
+        assert value.overlaps(arb(expected) * arb(1, 1e-115))
+    assert value.rel_accuracy_bits() > BITS
+
+
+def test_an_unknown_complex_sum_is_not_said_to_be_real():
+    assert not summed(com_poisson(acb(0, arb(1, 0.1)), 0)).imag.is_finite()
+
+
 def test_exact_zeros():
     assert summed(Term(2, (FACTORIAL, (-1, 5, -1))), 5).is_zero()
     assert summed(com_poisson(2, 1), 7, 6).is_zero()

@@ -29,6 +29,13 @@ _MOST_BLURRED_TERMS = 20_000  # to sum when the balls are so wide that no digit 
 def sum_terms(term: Term, start: int = 0, stop: int | None = None) -> Ball:
     """Σ t(k) for start ≤ k ≤ stop, where None is ∞."""
     term = normalized(term)
+    total = _sum(term, start, stop)
+    if is_real(term):
+        return total.real
+    return acb(total) if total.is_finite() else acb(indeterminate(), indeterminate())
+
+
+def _sum(term: Term, start: int, stop: int | None) -> Ball:
     if not all(ball(value).is_finite() for value in parameters(term)):
         return indeterminate()
     if term.base == 0:
@@ -42,10 +49,9 @@ def sum_terms(term: Term, start: int = 0, stop: int | None = None) -> Ball:
     with working_precision(goal + scale + degree * max(abs(start), abs(stop or 0)).bit_length()):
         try:
             spans = _spans(term, start, stop)
-            total = _run([job for span in spans for job in _span_jobs(term, *span, goal)])
+            return _run([job for span in spans for job in _span_jobs(term, *span, goal)])
         except TooWideError:
             return indeterminate()
-    return total.real if is_real(term) else acb(total)
 
 
 def _run(jobs: list[work.Job]) -> Ball:

@@ -18,8 +18,8 @@ from flint import arb, fmpq
 from symcount.errors import LimitError
 from symcount.kernels.balls import working_precision
 from symcount.kernels.series.logarithm import LogTerm, magnitude_bits
-from symcount.kernels.series.pieces import TooWideError, floor
-from symcount.kernels.series.term import Term
+from symcount.kernels.series.pieces import TooWideError, floor, real_part
+from symcount.kernels.series.term import Term, size_bits
 
 INDEX_BITS = (64, 384, 1280, 4096)  # indices below 2^64 are tried first, at a lower precision
 MOST_PROBES = 4000
@@ -49,6 +49,7 @@ def survey(term: Term, start: int, stop: int | None, bits: int) -> Survey:
     if start >= 0 and not isinstance(term.base, fmpq):
         largest = replace(term, base=term.base.abs_upper())
     scale, degree = magnitude_bits(largest)
+    scale += _vanishing_bits(term, [start] if stop is None else [start, stop])
     for index_bits in INDEX_BITS:
         with working_precision(32 + scale + degree * index_bits):
             search = _Search(LogTerm(largest), start, bits * math.log(2), 1 << index_bits)
@@ -62,6 +63,12 @@ def survey(term: Term, start: int, stop: int | None, bits: int) -> Survey:
     if stop is None and _slope(LogTerm(term), 1 << INDEX_BITS[-1]).contains(0):
         raise TooWideError  # only part of the balls is past the limit
     raise LimitError(f"the terms that matter lie past the limit of k = 2^{INDEX_BITS[-1]}")
+
+
+def _vanishing_bits(term: Term, ends: list[int]) -> int:
+    """The bits that cancel in a k + b where it is all but zero, which can only be at an end."""
+    lines = [(a, real_part(b)) for a, b, *_ in term.gammas + term.powers]
+    return max((size_bits(b / (a * k + b)) for a, b in lines for k in ends), default=0)
 
 
 def _slope(log_term: LogTerm, x: int) -> arb:
