@@ -32,11 +32,17 @@ class _Held(sp.Function):
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         if not self.is_number:
             return None
-        # The relative error of the last argument t is amplified about t·log t times.
-        working = prec + 2 * int(abs(self.args[-1].evalf(5)) + 2).bit_length() + 30
+        # The relative error of an argument is amplified at most about t·log s times, where t is
+        # the last argument and s the first.
+        first, last = (mpmath.mag(self.args[i]._to_mpmath(30) or 1) for i in (0, -1))
+        working = prec + max(last, 0) + abs(first).bit_length() + 30
         arguments = [argument._to_mpmath(working) for argument in self.args]
         with mpmath.workprec(working):
             return sp.Expr._from_mpmath(getattr(mpmath, self._mpmath_name)(*arguments), prec)
+
+    def _eval_power(self, exponent: sp.Expr) -> sp.Expr | None:
+        # SymPy's evalf of b**e ignores the digits that a gigantic log b takes from a rounded e.
+        return held_power(self, exponent) if _is_rounded(exponent) else None
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         text = printer._print(self.unevaluated())
@@ -60,6 +66,8 @@ class held_power(_Held):
     def eval(cls, base: sp.Expr, exponent: sp.Expr) -> sp.Expr | None:
         if isinstance(base, held_power) and (exponent.is_integer or base.args[0].is_positive):
             return held_power(base.args[0], base.args[1] * exponent)
+        if isinstance(base, _Held) and _is_rounded(exponent):
+            return None
         return None if _is_costly_power(base, exponent) else base**exponent
 
     def unevaluated(self) -> sp.Expr:
@@ -107,6 +115,10 @@ def is_large(value: sp.Basic) -> bool:
 
 def held_factorial(n: sp.Expr) -> sp.Expr:
     return held_gamma(n + 1) if n.is_number else sp.factorial(n)
+
+
+def _is_rounded(exponent: sp.Expr) -> bool:
+    return bool(exponent.is_number and exponent.is_finite and not (2 * exponent).is_integer)
 
 
 def _is_costly_power(base: sp.Expr, exponent: sp.Expr) -> bool:

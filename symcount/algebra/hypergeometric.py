@@ -8,7 +8,7 @@ from math import lcm
 
 import sympy as sp
 
-from symcount.algebra.held import held_power, is_large, substitute
+from symcount.algebra.held import held_gamma, held_power, is_large, substitute
 from symcount.algebra.poles import is_likely_pole, is_pole, may_be_pole
 from symcount.algebra.polynomials import compact
 from symcount.algebra.products import merge_factors
@@ -16,8 +16,18 @@ from symcount.algebra.terms import GammaTerm
 
 _MOST_PARAMETERS = 14
 _LONGEST_REDUCTION = 12
-_SIMPLER = (sp.exp, sp.log, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.asin, sp.atan, sp.asinh, sp.atanh)
-_SIMPLER += (sp.besseli, sp.besselj, sp.erf, sp.erfc, sp.erfi, sp.gamma)
+_TRIGONOMETRIC = (sp.sin, sp.cos, sp.sinh, sp.cosh, sp.asin, sp.atan, sp.asinh, sp.atanh)
+_SIMPLER = (
+    *_TRIGONOMETRIC,
+    sp.exp,
+    sp.log,
+    sp.besseli,
+    sp.besselj,
+    sp.erf,
+    sp.erfc,
+    sp.erfi,
+    sp.gamma,
+)
 
 Parameters = Sequence[sp.Expr]
 
@@ -111,10 +121,29 @@ def simplest_hyper(upper: Parameters, lower: Parameters, z: sp.Expr) -> sp.Expr:
     degree = -max(filter(is_pole, upper), default=-sp.oo)
     if degree <= _LONGEST_REDUCTION:
         return sp.Add(*(_coefficient(upper, lower, j) * z**j for j in range(degree + 1)))
+    if z == 1 and (len(upper), len(lower)) == (2, 1) and any(map(_ends_series, upper)):
+        return _vandermonde(upper, *lower)
     simpler = None if degree.is_finite else _lower_order(upper, lower, z)
     if simpler is None:
         simpler = _from_tables(tuple(upper), tuple(lower), z)
     return sp.hyper(upper, lower, z) if simpler is None else simpler
+
+
+def _ends_series(a: sp.Expr) -> bool:
+    return bool(a.is_integer) and is_likely_pole(a)
+
+
+def _vandermonde(upper: Parameters, c: sp.Expr) -> sp.Expr:
+    """₂F₁(−n, b; c; 1) = (c − b)ₙ/(c)ₙ, for the upper parameter that ends the series first."""
+    b, a = sorted(upper, key=lambda value: (_ends_series(value), value.as_coeff_Add()[0]))
+    n = sp.Dummy(integer=True, nonnegative=True)
+    if not (c - a).is_number:
+        ratio = sp.rf(c - b, n) / sp.rf(c, n)
+    elif is_pole(c - a):  # in gamma functions, since `lambdify` cannot print (x − 9)₍₅₋ₓ₎
+        ratio = sp.ff(b - c, n) * held_gamma(1 + a - c) / held_gamma(1 - c)
+    else:
+        ratio = sp.rf(c - b, n) * held_gamma(c) / held_gamma(c - a)
+    return substitute(ratio, {n: -a})
 
 
 def _coefficient(upper: Parameters, lower: Parameters, j: int) -> sp.Expr:
@@ -164,6 +193,8 @@ def _table_entry(
     upper: tuple[sp.Expr, ...], lower: tuple[sp.Expr, ...], sign: int
 ) -> sp.Expr | None:
     t = _ARGUMENT
+    if any(map(is_large, lower)):
+        return None
     if not upper and len(lower) == 1 and not (lower[0] - sp.S.Half).is_Integer:
         (b,) = lower
         bessel = sp.besseli if sign > 0 else sp.besselj

@@ -6,7 +6,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from symcount.algebra.held import substitute
-from symcount.algebra.terms import linear_parts
+from symcount.algebra.terms import GammaTerm, decompose, linear_parts
 
 _CASES = (sp.Piecewise, sp.KroneckerDelta, sp.Heaviside, sp.Min, sp.Max, sp.Abs, sp.sign)
 
@@ -34,6 +34,12 @@ def smooth_pieces(summand: sp.Expr, k: sp.Symbol) -> list[Piece] | None:
     ]
     unresolved = any(node.has_free(k) for piece, *_ in pieces for node in piece.atoms(*_CASES))
     return None if unresolved else pieces
+
+
+def tail_terms(summand: sp.Expr, k: sp.Symbol) -> list[GammaTerm] | None:
+    """`summand` as gamma terms for all large k, if it has that form."""
+    pieces = smooth_pieces(summand, k)
+    return decompose(pieces[-1][0] if pieces else summand, k)
 
 
 def _as_piecewise(node: sp.Expr) -> sp.Expr:

@@ -80,11 +80,6 @@ class GammaTerm:
         """ρ in |t(k)| ≈ k^(ρk) · Cᵏ · k^σ, from Stirling's formula."""
         return sp.Add(*(a * p for a, _, p in self.gammas), *(c for _, _, c, _ in self.powers))
 
-    def polynomial_degree(self) -> sp.Expr | None:
-        """The degree in k of the product of powers, if that is a fixed number."""
-        degree = sp.Add(*(d if c == 0 else sp.nan for _, _, c, d in self.powers))
-        return degree if degree.is_Rational else None
-
     def convergence(self) -> sp.Basic:
         """The condition for Σ t(k) to converge absolutely. Unknown symbols count as real."""
         if self.last_index() is not sp.oo or self.base == 0 or self.coefficient == 0:
@@ -116,8 +111,9 @@ def joint_convergence(terms: list[GammaTerm]) -> sp.Basic:
     doubtful = [term for term, c in zip(terms, conditions, strict=True) if c is not sp.true]
     # Divergent terms can cancel only if they have one rate of growth, and differ in sign.
     rates = {(term.base, term.gammas, term.quadratic) for term in doubtful}
-    degrees = [term.polynomial_degree() for term in doubtful]
-    one_leads = len(rates) == 1 and None not in degrees and degrees.count(max(degrees)) == 1
+    degrees = [sp.Add(*(d if c == 0 else sp.nan for *_, c, d in t.powers)) for t in doubtful]
+    comparable = len(rates) == 1 and all(degree.is_Rational for degree in degrees)
+    one_leads = comparable and degrees.count(max(degrees)) == 1
     one_sign = all(term.coefficient.is_positive for term in doubtful) and (
         len(rates) == 1 or all((t.base / doubtful[0].base).is_positive for t in doubtful)
     )

@@ -8,11 +8,13 @@ from typing import Any
 from flint import acb, arb, ctx, fmpq, fmpz
 
 from symcount.errors import DomainError, LimitError
-from symcount.kernels.balls import Number, Real, ball, exact_integer, indeterminate
+from symcount.kernels.balls import Number, Real, ball, exact_integer, indeterminate, widen
+from symcount.kernels.series import Term, sum_terms
 
 _EXACT_BITS = 20_000
 _EXACT_FACTORS = 500
-MAX_STIRLING_ORDER = 10_000
+_EXACT_BELL_ORDER = 100
+MAX_STIRLING_ORDER = 1000
 
 
 def add(first: Number, *others: Number) -> Number:
@@ -25,6 +27,18 @@ def add(first: Number, *others: Number) -> Number:
 def is_infinite(value: arb) -> bool:
     """Whether `value` is certainly +∞, or certainly −∞."""
     return not value.is_finite() and (value > 0 or value < 0)
+
+
+def is_unknown(value: Number) -> bool:
+    """Whether `value` says nothing. It may then be complex, even if its ball is a real one."""
+    if isinstance(value, fmpq) or value.is_finite():
+        return False
+    return isinstance(value, acb) or not is_infinite(value)
+
+
+def if_known(function: Callable[..., Number]) -> Callable[..., Number]:
+    """`function`, without Arb's conclusions from a real NaN, such as that its sine is in ±1."""
+    return lambda *values: indeterminate() if any(map(is_unknown, values)) else function(*values)
 
 
 def multiply(first: Number, *others: Number) -> Number:
@@ -45,7 +59,9 @@ def power(base: Number, exponent: Number) -> Number:
     if n is not None:
         if isinstance(base, fmpq) and (base.height_bits() - 1) * abs(n) <= _EXACT_BITS:
             return base ** (n if abs(base) != 1 else n % 2)
-        return ball(base) ** n
+        value = ball(base) ** n
+        # An exact 2^(10^12) would pass for an integer that can be written out.
+        return widen(value, abs(value) / arb(2) ** ctx.prec) if n > _EXACT_BITS else value
     if isinstance(base, acb) or isinstance(exponent, acb) or not base > 0:
         return acb(base) ** acb(exponent)
     return ball(base).sqrt() if exponent == fmpq(1, 2) else ball(base) ** ball(exponent)
@@ -114,8 +130,13 @@ def stirling2(n: Number, k: Number) -> fmpq:
 
 def touchard(n: Number, x: Number | int = 1) -> Number:
     """The Bell polynomial Σ S(n, k) xᵏ."""
+    order = whole_number(n, "the order of a Bell polynomial")
+    if order > _EXACT_BELL_ORDER:  # Dobiński's formula, e^−x Σ kⁿ xᵏ / k!
+        zero, one = fmpq(0), fmpq(1)
+        term = Term(one * x, ((one, one, -one),), ((one, zero, zero, fmpq(order)),))
+        return sum_terms(term, 1) * ball(-x).exp()
     total = fmpq(0)
-    for k in range(whole_number(n, "the order of a Bell polynomial", MAX_STIRLING_ORDER), -1, -1):
+    for k in range(order, -1, -1):
         total = total * x + stirling2(n, fmpq(k))
     return total
 
@@ -133,7 +154,7 @@ def real(value: Number, name: str) -> Real:
     """`value`, which has to be real; no information if its imaginary part is in doubt."""
     if not isinstance(value, acb):
         return value
-    if not value.imag.contains(0):
+    if value.is_finite() and not value.imag.contains(0):
         raise DomainError(f"{name} is {value.str(8)}, but it must be real")
     return value.real if value.imag.is_zero() else indeterminate()
 
@@ -149,7 +170,7 @@ def analytic(method: str) -> Callable[..., Number]:
                 return result
         return getattr(acb(z), method)(*parameters)
 
-    return apply
+    return if_known(apply)
 
 
 def logarithm(z: Number) -> Number:

@@ -13,7 +13,7 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import BooleanAtom, BooleanFunction
 
 from symcount.errors import DomainError
-from symcount.evaluation.arithmetic import real
+from symcount.evaluation.arithmetic import is_unknown, real
 from symcount.evaluation.program import Program, Rule, ordered_symbols, rule
 from symcount.inputs import shown
 from symcount.kernels.balls import Number, ball, indeterminate
@@ -39,6 +39,8 @@ def _comparison(expr: Relational) -> Rule:
     holds, fails = _COMPARISONS[expr.rel_op]
 
     def compare(left: Number, right: Number) -> bool | None:
+        if is_unknown(left) or is_unknown(right):
+            return None
         if expr.rel_op not in ("==", "!="):
             left, right = (real(side, "a side of an inequality") for side in (left, right))
         elif isinstance(left, acb) or isinstance(right, acb):
@@ -65,7 +67,7 @@ def _piecewise(expr: sp.Piecewise) -> Rule:
     compiled = cache(lambda part: Program([part], symbols))
 
     def choose(*values: Number) -> Number:
-        possible = []
+        possible: list[sp.Expr] = []
         for value, condition in expr.args:
             (truth,) = compiled(condition)(values)
             if truth and not possible:

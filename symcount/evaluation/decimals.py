@@ -22,8 +22,8 @@ def nearest(value: Number, digits: int, *, settle_ties: bool = False) -> str | N
     # The magnitude may be one too small, and rounding may carry into a further digit.
     for last in range(place, place + 3):
         scaled = [_scale(part, last) + fmpq(1, 2) for part in parts]
-        integers = [_floor(part, settle_ties) for part in scaled]
-        if None in integers:
+        integers = [n for part in scaled if (n := _floor(part, settle_ties)) is not None]
+        if len(integers) < len(parts):
             return None
         if all(abs(integer) < fmpz(10) ** digits for integer in integers):
             break
@@ -77,4 +77,5 @@ def _write(integer: fmpz, place: int) -> str:
     fixed = 0 <= exponent < len(figures)
     point = exponent + 1 if fixed else 1
     text = f"{sign}{figures[:point]}.{figures[point:]}".rstrip(".")
-    return text if fixed else f"{text}e{exponent:+d}"
+    # Python refuses to print an int of over 4,300 digits.
+    return text if fixed else f"{text}e{'+' * (exponent >= 0)}{fmpz(exponent)}"

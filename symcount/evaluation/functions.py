@@ -10,7 +10,8 @@ import sympy as sp
 from flint import acb, arb, fmpq, fmpz_poly
 
 from symcount.algebra.held import held_gamma, held_power
-from symcount.errors import DomainError
+from symcount.algebra.identities import exact_limit
+from symcount.errors import DomainError, PrecisionError
 from symcount.evaluation import arithmetic as ar
 from symcount.evaluation.conversion import to_fmpq
 from symcount.evaluation.program import Rule, call_kernel, rule
@@ -57,6 +58,13 @@ def _polygamma(order: Number, z: Number) -> Number:
     if n == 0:
         return ball(z).digamma()
     return (-1) ** (n + 1) * ar.gamma(order + 1) * _zeta(order + 1, z)
+
+
+def _times_digamma_over_gamma(z: Number, *factors: Number) -> Number:
+    """ψ/Γ is minus the derivative of 1/Γ, which is entire."""
+    if ar.is_pole(z):
+        return ar.multiply(ar.power(fmpq(-1), 1 - z), ar.gamma(1 - z), *factors)
+    return ar.multiply(ball(z).digamma(), ball(z).rgamma(), *factors)
 
 
 def _zeta(s: Number, a: Number | int = 1) -> Number:
@@ -110,10 +118,10 @@ _FUNCTIONS: dict[type, Callable[..., Any]] = {
     sp.UnevaluatedExpr: lambda value: value,
     sp.log: lambda z, *base: ar.logarithm(z) / ar.logarithm(*base) if base else ar.logarithm(z),
     sp.Abs: abs,
-    sp.sign: ar.sign,
-    sp.re: lambda z: z.real if isinstance(z, acb) else z,
-    sp.im: lambda z: z.imag if isinstance(z, acb) else fmpq(0),
-    sp.arg: lambda z: acb(z).arg(),
+    sp.sign: ar.if_known(ar.sign),
+    sp.re: ar.if_known(lambda z: z.real if isinstance(z, acb) else z),
+    sp.im: ar.if_known(lambda z: z.imag if isinstance(z, acb) else fmpq(0)),
+    sp.arg: ar.if_known(lambda z: acb(z).arg()),
     sp.conjugate: lambda z: z.conjugate() if isinstance(z, acb) else z,
     sp.floor: _floor,
     sp.ceiling: ar.stepwise("ceil"),
@@ -170,6 +178,11 @@ def _constant(expr: sp.Expr) -> Rule:
 
 @rule.register(sp.Mul)
 def _product(expr: sp.Mul) -> Rule:
+    """Two kinds of product have a value where one factor is infinite."""
+    for z in (f.args[1] for f in expr.args if isinstance(f, sp.polygamma) and f.args[0] == 0):
+        pair = {sp.polygamma(0, z, evaluate=False), 1 / sp.gamma(z, evaluate=False)}
+        if pair <= set(expr.args):
+            return (z, *(f for f in expr.args if f not in pair)), _times_digamma_over_gamma
     logarithms, others = sp.sift(expr.args, _is_logarithm, binary=True)
     if len(logarithms) == 1:
         return (*logarithms, *others), ar.times_logarithm
@@ -203,13 +216,20 @@ def _pfq(count: fmpq, *values: Number) -> Number:
 
 @rule.register(sp.Derivative)
 @rule.register(sp.Subs)
-@rule.register(sp.Limit)
 @rule.register(sp.Product)
 def _deferred(expr: sp.Expr) -> Rule:
     done = expr.doit(deep=isinstance(expr, sp.Subs))
     if done.has(type(expr)):
         raise DomainError(f"SymPy cannot work out {shown(expr)}")
     return (done,), lambda value: value
+
+
+@rule.register(sp.Limit)
+def _limit(expr: sp.Limit) -> Rule:
+    """`sympy.limit` can be wrong, so only a limit that a leading term settles is taken."""
+    if (exact := exact_limit(expr)) is None:
+        raise PrecisionError(f"no rigorous method is known for {shown(expr)}; try its doit()")
+    return (exact,), lambda value: value
 
 
 @rule.register(sp.CRootOf)

@@ -83,9 +83,9 @@ class _Series:
         rest = [symbol for symbol in self._symbols if symbol not in point]
         return _Series(_specialized(self._summand, self._k, point), self._k, rest)
 
-    def _compile_gamma_terms(self) -> list[tuple[GammaTerm, Program]] | None:
-        terms = decompose(self._summand, self._k)
-        return terms and [(term, Program(_fields(term), self._symbols)) for term in terms]
+    def _compile_gamma_terms(self) -> list[tuple[GammaTerm, Program]]:
+        terms = decompose(self._summand, self._k) or ()
+        return [(term, Program(_fields(term), self._symbols)) for term in terms]
 
     def total(self, start: int, stop: int | None, values: Sequence[Number]) -> Number:
         if self._summand == 0:
@@ -117,7 +117,7 @@ class _Series:
         make the summand complex.
         """
         constants = _constants(self._summand, self._k)
-        for term, _ in self._gamma_terms() or ():
+        for term, _ in self._gamma_terms():
             constants += [term.coefficient, term.base, term.quadratic]
         return not any(isinstance(c, acb) for c in Program(constants, self._symbols)(values))
 
@@ -175,10 +175,11 @@ def _flat_sum(
 ) -> Number:
     """`sum_terms` with flat arguments, which `call_kernel` can remember."""
     split = 3 * int(gammas)
+    first, second = factors[:split], factors[split:]
     term = Term(
         base,
-        tuple(factors[i : i + 3] for i in range(0, split, 3)),
-        tuple(factors[i : i + 4] for i in range(split, len(factors), 4)),
+        tuple(zip(first[::3], first[1::3], first[2::3], strict=True)),
+        tuple(zip(second[::4], second[1::4], second[2::4], second[3::4], strict=True)),
         quadratic,
     )
     return sum_terms(term, int(start), None if stop < 0 else int(stop))

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ParamSpec
 import sympy as sp
 
 from symcount.algebra.held import held_factorial, substitute
+from symcount.algebra.pieces import tail_terms
 from symcount.algebra.polynomials import Ring, compact, is_elementary
 from symcount.algebra.products import log_of_product, merge_factors
 from symcount.combinatorics.limits import MAX_ORDER
@@ -18,7 +19,7 @@ from symcount.evaluation import lambdify
 from symcount.families.parameters import Parametrized
 from symcount.inputs import as_count, as_expr, shown
 from symcount.kernels.balls import PRECISION_LOCK
-from symcount.special import count_sum, stirling2, taylor_coefficient
+from symcount.special import count_sum, stirling2, summation, taylor_coefficient
 from symcount.special.sums import new_index
 
 if TYPE_CHECKING:
@@ -67,10 +68,18 @@ class CountDistribution(Parametrized):
         return count_sum(sp.Lambda(k, self._pmf(k)), 0, x)
 
     def _sf(self, x: sp.Expr) -> sp.Expr:
-        if self.support_end is sp.oo or (x.is_Integer and x < _SHORT_HEAD):
+        if (x.is_Integer and x < _SHORT_HEAD) or not self._has_summable_tail():
             return 1 - self._cdf(x)
         k = new_index()
-        return count_sum(sp.Lambda(k, self._pmf(k)), x + 1, self.support_end)
+        return summation(self._pmf(k), k, x + 1, self.support_end)
+
+    def _has_summable_tail(self) -> bool:
+        """Whether the upper tail can be summed with a bound, which 1 − cdf loses far out."""
+        if self.support_end is not sp.oo:
+            return True
+        k = new_index()
+        terms = tail_terms(self._pmf(k), k)
+        return terms is not None and all(term.convergence() is not sp.false for term in terms)
 
     def _term(self, k: sp.Expr) -> sp.Expr | None:
         """The pmf up to a constant factor, if that is an explicit expression."""

@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from symcount.algebra.held import substitute
 from symcount.algebra.identities import show_zero
-from symcount.algebra.pieces import smooth_pieces
+from symcount.algebra.pieces import smooth_pieces, tail_terms
 from symcount.algebra.terms import decompose, joint_convergence
 from symcount.deadline import within
 from symcount.errors import DomainError, LimitError, PrecisionError, UncertifiedWarning
@@ -38,9 +38,7 @@ def support_end_of(summand: sp.Expr, k: sp.Symbol) -> sp.Expr:
 
 def convergence_of(summand: sp.Expr, k: sp.Symbol) -> sp.Basic:
     """The condition for Σ summand to converge, as far as its form shows one."""
-    if pieces := smooth_pieces(summand, k):
-        summand = pieces[-1][0]
-    terms = decompose(summand, k)
+    terms = tail_terms(summand, k)
     return joint_convergence(terms) if terms else sp.true
 
 

@@ -51,7 +51,7 @@ class _FractionalFamily(FactorialMomentFamily):
         _, beta, delta, _ = self._mixture()
         return super()._sf(x) if beta == delta == 1 else gfpd_sf(*self._mixture(), x)
 
-    def _is_entire(self, growth: sp.Expr) -> bool:
+    def _has_entire_pgf(self) -> bool:
         return True
 
 

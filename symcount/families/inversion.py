@@ -14,6 +14,8 @@ from symcount.inputs import shown
 from symcount.special import summation
 from symcount.special.sums import new_index
 
+_LONGEST_HEAD = 1000  # terms of the cdf, when each is a series of its own
+
 
 class FactorialMomentFamily(CountDistribution):
     """A subclass states `_factorial_moment(n)`."""
@@ -39,17 +41,26 @@ class FactorialMomentFamily(CountDistribution):
     def _pmf(self, x: sp.Expr) -> sp.Expr:
         return merge_factors(self._pgf_derivative(x, sp.S.NegativeOne) / held_factorial(x))
 
+    def _cdf(self, x: sp.Expr) -> sp.Expr:
+        is_long = x.is_Integer and x > _LONGEST_HEAD and not self._has_summable_tail()
+        return 1 - self._sf(x) if is_long and self._has_entire_pgf() else super()._cdf(x)
+
     def _sf(self, x: sp.Expr) -> sp.Expr:
         """Σⱼ (−1)ʲ C(j + x, x) a_m / m! with m = j + x + 1, if that converges everywhere."""
-        j = new_index()
-        terms = decompose(self._factorial_moment(j) / sp.factorial(j), j)
-        if not terms or not all(self._is_entire(term.growth()) for term in terms):
+        if not self._has_entire_pgf():
             return super()._sf(x)
+        j = new_index()
         m = j + x + 1
         summand = (
             (-1) ** j * sp.gamma(m) * self._factorial_moment(m) / sp.factorial(j) / sp.gamma(m + 1)
         )
         return merge_factors(summation(summand, j, 0, sp.oo) / held_factorial(x))
 
-    def _is_entire(self, growth: sp.Expr) -> bool:
-        return bool(growth.is_negative) and self.support_end is sp.oo
+    def _has_entire_pgf(self) -> bool:
+        j = new_index()
+        terms = decompose(self._factorial_moment(j) / sp.factorial(j), j)
+        return (
+            self.support_end is sp.oo
+            and terms is not None
+            and all(t.growth().is_negative for t in terms)
+        )

@@ -144,13 +144,22 @@ class Parametrized:
         return f"{type(self).__name__}({listed})"
 
     def __repr__(self) -> str:
-        listed = ", ".join(f"{name}={value}" for name, value in self._values.items())
+        texts = (sp.sstr(_readable(value), full_prec=False) for value in self._values.values())
+        listed = ", ".join(map("{}={}".format, self._values, texts))
         return f"{type(self).__name__}({listed})"
 
     def _repr_latex_(self) -> str:
-        values = r",\ ".join(latex(value) for value in self._values.values())
+        values = r",\ ".join(latex(_readable(value)) for value in self._values.values())
         family = type(self).__name__.replace("_", r"\_")
         return rf"$\operatorname{{{family}}}\left({values}\right)$"
+
+
+def _readable(value: Any) -> Any:
+    """`value` for display: a long fraction that terminates, such as an estimate, as a decimal."""
+    if isinstance(value, tuple):
+        return tuple(map(_readable, value))
+    is_long_decimal = value.is_Rational and value.q > 100 and 10**40 % value.q == 0
+    return sp.Float(value, 50) if is_long_decimal and abs(value) < 10**9 else value
 
 
 def _within(value: sp.Expr, interval: sp.Interval) -> sp.Basic:

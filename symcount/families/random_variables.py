@@ -85,7 +85,7 @@ def _is_geometric(term: GammaTerm) -> bool:
 
 
 @cache
-def _law_of(family: type) -> type:
+def _law_of(family: Any) -> type:
     """SymPy tells nodes apart by their class, so each family gets one."""
     return type(family.__name__, (_Law,), {"family": family, "_argnames": family.parameter_names})
 
@@ -128,7 +128,8 @@ class _Space(SingleDiscretePSpace):
         if self._ranges(condition) is None:
             return super().conditional_space(condition)
         x = sp.Dummy("x")
-        return _Given(*self.args, sp.Lambda(x, condition.xreplace({self.value: x})))
+        symbol, law = self.args
+        return _Given(symbol, law, sp.Lambda(x, condition.xreplace({self.value: x})))
 
     def _ranges(self, condition: sp.Basic) -> list[tuple[sp.Expr, sp.Expr]] | None:
         """The first and last count of each run that meets a numeric `condition`."""

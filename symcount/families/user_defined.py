@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import sympy as sp
+from sympy.core.relational import Relational
 
 from symcount.algebra.held import held_factorial, substitute
 from symcount.algebra.polynomials import compact, is_elementary
@@ -133,6 +134,11 @@ class FromPGF(CheckedPMF, _Generated):
         return checks.support_end_of(self._coefficient(0, k), k)
 
     def _validate(self) -> None:
+        if any(test.has_free(self.u) for test in self.g.atoms(Relational)):
+            raise DomainError(
+                f"g = {shown(self.g)} has cases in {self.u}, but a pgf must be one formula; "
+                "where that is 0/0, its limit is taken"
+            )
         checks.check_is_one(taylor_coefficient(sp.Lambda(self.u, self.g), 1, 0), "G(1)")
         self._pmf(sp.S.One)  # there is none if g is singular at 0
         super()._validate()

@@ -23,7 +23,9 @@ class SpecialFunction(Certified, sp.Function):
     _notation: ClassVar[str]  # LaTeX, with #1, #2, … for the arguments
 
     def __new__(cls, *args: Any, **options: Any) -> sp.Expr:
-        exact = (as_expr(arg, f"an argument of {cls.__name__}", infinite=True) for arg in args)
+        exact = [as_expr(arg, f"an argument of {cls.__name__}", infinite=True) for arg in args]
+        if any(arg.is_infinite for arg in exact):
+            return sp.nan  # `limit` would take f(∞) for a finite number
         return super().__new__(cls, *exact, **options)
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:

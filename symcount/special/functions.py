@@ -241,8 +241,8 @@ class eta(SeriesFunction):
         return None
 
     def _summand(self, k: sp.Expr) -> sp.Expr:
-        *shape, z = self.args
-        return merge_factors(eta_weight(*shape, k) * z**k / held_factorial(k))
+        alpha, beta, gamma, nu, z = self.args
+        return merge_factors(eta_weight(alpha, beta, gamma, nu, k) * z**k / held_factorial(k))
 
     def _nth_derivative(self, n: sp.Expr) -> sp.Expr:
         alpha, beta, gamma, nu, z = self.args

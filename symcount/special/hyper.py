@@ -1,9 +1,10 @@
-"""pFq beyond ₂F₁, with values that do not come from mpmath."""
+"""pFq of high order or large parameters, with values that do not come from mpmath."""
 
 from __future__ import annotations
 
 import sympy as sp
 
+from symcount.algebra.held import is_large
 from symcount.evaluation.hooks import Certified, is_constant
 
 
@@ -23,5 +24,8 @@ class hyper(Certified, sp.hyper):
 
 
 def with_certified_hyper(expr: sp.Expr) -> sp.Expr:
-    higher = (f for f in expr.atoms(sp.hyper) if len(f.ap) > 2 or len(f.bq) > 1)
-    return expr.xreplace({f: hyper(*f.args) for f in higher})
+    return expr.xreplace({f: hyper(*f.args) for f in expr.atoms(sp.hyper) if _defeats_mpmath(f)})
+
+
+def _defeats_mpmath(f: sp.hyper) -> bool:
+    return len(f.ap) > 2 or len(f.bq) > 1 or any(map(is_large, (*f.ap, *f.bq)))

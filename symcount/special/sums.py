@@ -53,7 +53,9 @@ class BoundExpression(Certified, sp.Expr):
         return is_constant(self)
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr | None:
-        if any(symbol in argument.free_symbols for argument in self.args[1:]):
+        others = sp.Tuple(*self.args[1:])
+        steps = dict.fromkeys(others.atoms(sp.floor, sp.ceiling), sp.Dummy())  # locally constant
+        if symbol in others.xreplace(steps).free_symbols:
             return None
         return self.func(sp.Lambda(self.variable, self.body.diff(symbol)), *self.args[1:])
 

@@ -42,16 +42,26 @@ class taylor_coefficient(BoundExpression):
             return sp.S.Zero
         return node.doit() if order.is_Integer and order <= _WRITTEN_OUT else node
 
-    def doit(self, **_: Any) -> sp.Expr:
+    def doit(self, **hints: Any) -> sp.Expr:
         _, point, n = self.args
         u, derivative = self.variable, self.body
         if not n.is_Integer or (n > 0 and _has_zero_of_unknown_order(self.body, u, point)):
             return self
         for _ in range(n):
             derivative = derivative.diff(u)
-        value = substitute(derivative, {u: point})
+        # SymPy continues polylog(s, 1) as ζ(s) to s < 1, where it is infinite.
+        at_one = {
+            f: sp.Piecewise((sp.zeta(f.args[0]), f.args[0] > 1))
+            for f in derivative.atoms(sp.polylog)
+            if substitute(f.args[1], {u: point}) == 1
+        }
+        value = substitute(derivative, {**at_one, u: point})
         if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
-            value = _by_limit(self.body, u, point, n)
+            value = sp.nan if at_one else _by_limit(self.body, u, point, n)
+        if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.Limit, sp.AccumBounds):
+            raise DomainError(
+                f"{shown(self.body)} has no finite derivative of order {n} at {shown(point)}"
+            )
         value /= sp.factorial(n)
         return compact(value) if is_elementary(value) else value
 
@@ -74,12 +84,9 @@ def _by_limit(g: sp.Expr, u: sp.Symbol, point: sp.Expr, n: int) -> sp.Expr:
     step, side = sp.Dummy(positive=True), -1 if point == 1 else 1
     try:
         near = g.subs(u, point + side * step).series(step, 0, n + 1).removeO()
-        value = side**n * near.diff(step, n).limit(step, 0)
+        return side**n * near.diff(step, n).limit(step, 0)
     except (sp.PoleError, NotImplementedError, ValueError):
-        value = sp.nan
-    if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.Limit, sp.AccumBounds):
-        raise DomainError(f"{shown(g)} has no finite derivative of order {n} at {shown(point)}")
-    return value
+        return sp.nan
 
 
 def general_coefficient(g: sp.Expr, u: sp.Symbol, point: sp.Expr, k: sp.Symbol) -> sp.Expr | None:
@@ -93,6 +100,10 @@ def general_coefficient(g: sp.Expr, u: sp.Symbol, point: sp.Expr, k: sp.Symbol) 
     base, degree = varying.as_base_exp()
     if base == u - point and degree.is_Integer and degree > 0:
         return scale * sp.KroneckerDelta(k, degree)
+    if isinstance(varying, sp.polylog) and point == 0 and not varying.args[0].has_free(u):
+        order, rate = varying.args[0], varying.args[1] / u
+        if not rate.has_free(u):
+            return scale * sp.Piecewise((rate**k / k**order, k >= 1), (0, True))
     for factor in varying.args if varying.is_Mul else ():
         monomials = _monomials(factor.subs(u, u + point), u)
         rest = general_coefficient(g / factor, u, point, k) if monomials else None
@@ -112,11 +123,12 @@ def general_coefficient(g: sp.Expr, u: sp.Symbol, point: sp.Expr, k: sp.Symbol) 
 
 
 def _monomials(expr: sp.Expr, u: sp.Symbol) -> list[tuple[Any, sp.Expr]]:
-    """Each degree and coefficient, if `expr` is a polynomial."""
+    """Each degree and coefficient, if `expr` is a short polynomial."""
     base, degree = expr.as_base_exp()
     if base == u and degree.is_integer and degree.is_nonnegative:
         return [(degree, sp.S.One)]
-    return list(enumerate(polynomial_parts(expr, u) or ()))
+    monomials = [(j, c) for j, c in enumerate(polynomial_parts(expr, u) or ()) if c != 0]
+    return monomials if len(monomials) <= _WRITTEN_OUT else []
 
 
 def _general_derivative(g: sp.Expr, u: sp.Symbol, k: sp.Symbol) -> sp.Expr | None:
@@ -210,7 +222,8 @@ class _Expansion:
             if node.is_Add or node.is_Mul:
                 return reduce(add if node.is_Add else mul, map(expand, node.args))
             if node.is_Pow or isinstance(node, held_power):
-                return _power(*map(expand, node.args), node.args[1].has_free(self._variable))
+                base, exponent = node.args
+                return _power(expand(base), expand(exponent), exponent.has_free(self._variable))
             if isinstance(node, _IN_ARB):
                 return getattr(expand(node.args[0]), type(node).__name__)()
             if isinstance(node, sp.LambertW) and len(node.args) == 1:

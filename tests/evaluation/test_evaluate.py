@@ -11,10 +11,12 @@ import mpmath
 import numpy as np
 import pytest
 import sympy as sp
+from flint import arb
 from references import assert_digits
 
 import symcount as sc
 from symcount.deadline import within
+from symcount.evaluation import Program
 
 x, y, k = sp.symbols("x y k")
 R = sp.Rational
@@ -254,3 +256,21 @@ def test_an_interrupt_leaves_precision_as_it_was():
         sc.evaluate(endless, 3000)
     assert within(0.1, lambda: sc.evaluate(endless, 3000), "stopped") == "stopped"
     assert (mpmath.mp.prec, flint.ctx.prec) == before
+
+
+def test_nothing_follows_from_a_ball_that_says_nothing():
+    z = sp.Symbol("z")
+    parts = [sp.im(z), sp.im(z + sp.I, evaluate=False), sp.arg(z), sp.sign(z), sp.sin(z)]
+    assert not any(value.is_finite() for value in Program(parts, [z])([arb.nan()]))
+
+
+def test_a_decimal_exponent_of_thousands_of_digits():
+    power = sc.decimal_string(2 * sp.Symbol("z") ** sp.Symbol("n"), 2, {"z": 10, "n": 10**5000})
+    assert power == "2.0e+1" + "0" * 5000
+
+
+def test_a_limit_is_taken_only_if_it_is_rigorous():
+    z = sp.Symbol("z", positive=True)
+    assert sc.evaluate(sp.Limit((2 * z + 1) / (z + 3), z, sp.oo)) == 2
+    with pytest.raises(sc.PrecisionError, match="no rigorous method"):
+        sc.evaluate(sp.Limit(sp.besselj(0, z), z, sp.oo))

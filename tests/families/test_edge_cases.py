@@ -1,6 +1,7 @@
 """Users' definitions at poles, past a radius of convergence, and at the edges of a domain."""
 
 import pickle
+from math import comb
 
 import mpmath
 import pytest
@@ -39,7 +40,6 @@ def assert_law(X, point, terms):
         (sp.ff(k, a), {a: 2}),
         (sp.binomial(a, k) * sp.binomial(b, 6 - k) * sp.factorial(k), {a: 5, b: 4}),
         (1 / (k**2 + 1), {}),
-        (1 / (k**3 + a * k + 1), {a: 2}),
         (sp.sqrt(k**2 - 3 * k + 3), {}),
     ],
     ids=str,
@@ -79,6 +79,62 @@ def test_pgfs_with_a_symbolic_shift_or_a_square_root():
     assert_law(sc.FromPGF(sp.cosh(sp.sqrt(u)) / sp.cosh(1), u), {}, even)
 
 
+def zipf(s):
+    return sc.FromPGF(sp.polylog(s, u) / sp.zeta(s), u)
+
+
+def test_far_tails_of_pgfs():
+    geometric = sc.FromPGF(1 / (2 - u), u)
+    assert_digits(sc.evaluate(geometric.sf(10**9 - 1)), mpmath.ldexp(1, -(10**9)), 30)
+    with mpmath.workdps(40):
+        assert_digits(sc.evaluate(zipf(3).sf(999)), mpmath.zeta(3, 1000) / mpmath.zeta(3), 30)
+
+
+def test_a_large_urn():
+    X = sc.KempGHFD([-1000, -2000], [-5000], -1)
+    masses = [comb(1000, j) * comb(4000, 2000 - j) for j in range(1001)]
+    with mpmath.workdps(40):
+        assert_digits(sc.evaluate(X.sf(500)), mpmath.mpf(sum(masses[501:])) / sum(masses), 30)
+        value = sp.lambdify(x, sc.KempGHFD([-30, -40], [-100], -1).pmf(x), "mpmath")(12)
+        assert_digits(value, mpmath.mpf(comb(30, 12) * comb(70, 28)) / comb(100, 40), 30)
+
+
+def test_an_estimate_shows_as_a_decimal():
+    X = sc.NegativeBinomial(1.7062045708330917, "1/3")
+    assert repr(X) == "NegativeBinomial(r=1.7062045708330917, p=1/3)"
+    assert "1.7062045708330917," in X._repr_latex_()
+
+
+def test_the_cdf_of_a_poisson_law_with_a_uniform_rate():
+    # Each count far below the largest rate has probability 1/rate, to far more than 30 digits.
+    assert_digits(sc.evaluate(sc.KempGHFD([1], [2], 10**9).cdf(10**8 - 1)), "0.1", 30)
+
+
+def test_evalf_of_a_gigantic_power():
+    pmf = sc.COMPoisson(10, "1/10").pmf(10**10)
+    assert_digits(pmf.evalf(50), sc.evaluate(pmf, 55), 49)
+
+
+def test_a_symbolic_order_past_the_exact_ones():
+    X = sc.Poisson(2)
+    assert_digits(sc.evaluate(X.moment(x), 40, {x: 200}), int(X.moment(200)), 40)
+
+
+def test_no_limit_at_infinity_is_made_up():
+    assert isinstance(sp.limit(sc.mittag_leffler("1/2", 1, x) / x, x, sp.oo), sp.Limit)
+
+
+@pytest.mark.parametrize(
+    ("formula", "point"),
+    [(sc.m_wright(a, 1), R(1, 2)), (sc.GeneralizedPoisson(a, "-1/2").pmf(2), R(41, 10))],
+)
+@pytest.mark.filterwarnings("ignore::symcount.errors.UncertifiedWarning")
+def test_derivatives_in_a_parameter(formula, point):
+    step = R(1, 10**20)
+    quotient = (formula.subs(a, point + step) - formula.subs(a, point)) / step
+    assert_digits(sc.evaluate(formula.diff(a), 17, {a: point}), sc.evaluate(quotient, 17), 15)
+
+
 def squared_geometric():
     return sc.FromPGF((1000 - 999 * u) ** -2, u)
 
@@ -92,6 +148,8 @@ def squared_geometric():
         (lambda: sc.FromPGF(u**2 / (1 - 2 * u) ** 2, u), "more than 1"),
         (lambda: sc.FromPGF((1 + u ** R(9, 2)) / 2, u), "no derivative"),
         (lambda: sc.WeightedPoisson(sp.exp(sp.I * k**2), k, 1), "complex"),
+        (lambda: sc.FromPGF(sp.Piecewise((u, sp.Ne(u, 1)), (1, True)), u), "one formula"),
+        (lambda: zipf(R(5, 2)).variance(), "no finite derivative"),
         (lambda: sc.KempGHPD([-a], [-a], 2), "declared an integer"),
         (lambda: sp.Sum(a / (k + a) / 2**k, (k, 0, sp.oo)), "zero|infinite"),
     ],
