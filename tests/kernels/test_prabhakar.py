@@ -218,6 +218,15 @@ def test_the_dominant_term_is_within_its_bound(alpha, beta, gamma, angle, size):
     assert bound.is_finite() or size == 9
 
 
+@pytest.mark.parametrize("z", [25, 30 + 10j, 40 - 25j])
+def test_the_dominant_term_of_order_one_half_is_within_its_bound(z):
+    # E_{1/2}(z) = 2 exp(z²) (1 − erfc(z) / 2).
+    with working_precision(100):
+        z = acb(z)
+        bound = leading_error(arb(0.5), arb(1), arb(1), 2 * z.log())
+        assert abs(z.erfc()) / 2 < bound < 1e-10
+
+
 @pytest.mark.parametrize("z", [1e6, 1e6 + 15000j])
 @pytest.mark.parametrize(("beta", "gamma"), [(1, 1), (-2.5, 30.5), (1e9, -3.5)])
 def test_the_dominant_term_agrees_with_the_integral(beta, gamma, z):
@@ -233,6 +242,12 @@ def test_gigantic_values_through_evaluate(order, z):
     with working_precision(power.bit_length() + 200):
         expected = order * arb(power, 2**-150).exp()
         assert abs(arb((int(value.man), int(value.exp))) / expected - 1) < 1e-30
+
+
+def test_a_gigantic_value_to_ten_thousand_digits():
+    with working_precision(54_000):
+        expected = 1000 * arb(10**6000).exp()
+    assert_matches(enclose(0.001, 1, 1, 1e6, bits=33_300), expected, 33_290)
 
 
 def test_a_gigantic_phase_is_reduced():

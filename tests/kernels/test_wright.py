@@ -77,6 +77,11 @@ def test_terms_that_dip_before_a_far_peak():
     assert_matches(enclose(*arguments), enclose(*arguments, bits=200, method=by_integral))
 
 
+def test_the_integral_takes_over_from_a_series_that_is_refused():
+    arguments = -0.9999999981, 158, 1.0000001980798336
+    assert_matches(enclose(*arguments, bits=20), enclose(*arguments, method=by_integral), 10)
+
+
 def test_degenerate_parameters():
     with working_precision(128):
         assert_matches(enclose(0, 3, -1e6), arb(-(10**6)).exp() / 2)

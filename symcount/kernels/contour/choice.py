@@ -47,7 +47,10 @@ def series_or_integral(
 
     Guard bits cannot help when the cancellation magnifies the radius of an argument.
     """
-    value = series(*arguments)
+    try:
+        value = series(*arguments)
+    except LimitError:
+        return integral(*arguments)
     given = min(ctx.prec, *(ball(x).rel_accuracy_bits() for x in arguments))
     if ctx.prec <= _QUICK_BITS and value.rel_accuracy_bits() < given - 32:
         with suppress(LimitError):

@@ -8,7 +8,8 @@ Im s = ±2R, and leaves it for a loop that circles s₀ at the distance r.
 On the loop, with s = s₀ + σ, the integrand is P e^σ σ^(−γ) g, where P = e^s₀ s₀^(γ−β) α^(−γ) and
 |log g| ≤ 3KL/R. With g = 1 an endless loop gives P / Γ(γ), and (1/2π) ∫ |e^σ σ^(−γ)| is at most
 2 e^r r^(1−γ). Off the loop, α/(8R) ≤ |1 − z s^(−α)| ≤ 2R, so the rest of the path and the ends of
-the endless loop add at most |P| e^(−L) (8R/α)^(2K+1).
+the endless loop add at most |P| e^(−L) (8R/α)^(2K+1). For γ = 1 the loop is a residue, with no
+error, so L can be as long as the path allows.
 """
 
 from __future__ import annotations
@@ -37,7 +38,10 @@ def leading_error(alpha: arb, beta: arb, gamma: arb, w: Ball) -> arb:
     size, weight, r = w.real.exp(), abs(beta) + abs(gamma), 1 + abs(gamma)
     spread = (8 / alpha).log() + w.real
     length = ((3 * weight + 2) * spread).upper()  # at least 2r + K, once R > 1
-    if not (abs(w.imag) < arb.pi() / 2 and size > 1 and 8 * length < size * w.imag.cos()):
+    longest = (size * w.imag.cos() / 8).lower()
+    if not (abs(w.imag) < arb.pi() / 2 and size > 1 and length < longest):
         return arb.pos_inf()
+    if gamma == 1:
+        return ((2 * weight + 1) * spread - longest).upper().exp()
     on_loop = 2 * (r + (1 - gamma) * r.log()).exp() * (3 * weight * length / size).expm1()
     return on_loop + ((2 * weight + 1) * spread - length).exp()
