@@ -39,6 +39,16 @@ def indeterminate() -> arb:
     return arb.nan()
 
 
+def unknown() -> acb:
+    """No information on either part: a real ball would claim that the imaginary part is 0."""
+    return acb(indeterminate(), indeterminate())
+
+
+def unknown_at(*arguments: Number) -> Ball:
+    """No information on a function that is real if all its arguments are."""
+    return unknown() if any(isinstance(x, acb) for x in arguments) else indeterminate()
+
+
 def exact_integer(value: Number | int) -> int | None:
     """`value` as an int if it is known to be exactly an integer."""
     if isinstance(value, int):

@@ -20,6 +20,7 @@ from symcount.kernels.balls import (
     Real,
     ball,
     indeterminate,
+    unknown_at,
     working_precision,
 )
 from symcount.kernels.series import Term, sum_terms
@@ -50,7 +51,7 @@ def eta(alpha: Real, beta: Real, gamma: Real, nu: Real, z: Number) -> Ball:
         if abs(z) >= 1:
             raise DomainError(f"η diverges: with αν = 0 it needs |z| < 1, but z = {z}")
         if not abs(z) < 1:
-            return _unknown(z)
+            return unknown_at(z)
         with _guarded(beta, gamma, nu):
             return ball(gamma).gamma() * gamma_power(beta, -nu) * real_power(1 - z, -gamma)
     if alpha == 1 and nu == 1 and gamma > 0 and beta > 0 and not _is_positive(z):
@@ -66,7 +67,7 @@ def pfq(upper: Sequence[Number], lower: Sequence[Number], z: Number) -> Ball:
         return _pfq(upper, lower, z)
     except DomainError:
         if any(_may_end_series(a) for a in upper):
-            return _unknown(z, *upper, *lower)
+            return unknown_at(z, *upper, *lower)
         raise
 
 
@@ -269,12 +270,6 @@ def _first_tight(quick: Callable[..., Ball], sure: Callable[..., Ball], *argumen
             return first
         raise
     return first if first.is_finite() and not second.rad() < first.rad() else second
-
-
-def _unknown(*arguments: Number) -> Ball:
-    """No information, not even that the value is real if an argument is not."""
-    nothing = indeterminate()
-    return acb(nothing, nothing) if any(isinstance(x, acb) for x in arguments) else nothing
 
 
 def _all_below(limit: int, *values: Number) -> bool:

@@ -6,13 +6,12 @@ import math
 
 from flint import acb, arb, ctx
 
-from symcount.errors import LimitError
 from symcount.kernels.balls import Ball, indeterminate, widen, working_precision
 from symcount.kernels.contour.descent import TooWideError, descend
 from symcount.kernels.contour.gigantic import exp_of_power, exponent_bits, useful_bits
 from symcount.kernels.contour.integrand import Edge, Integrand, make_edge
 from symcount.kernels.contour.quadrature import Piece, gauss_sum, node_seconds, plan, waypoints
-from symcount.kernels.series.work import MOST_SECONDS
+from symcount.kernels.work import check_work
 
 __all__ = ["GUARD_BITS", "exp_of_power", "exponent_bits", "hankel_integral", "useful_bits"]
 
@@ -62,11 +61,7 @@ def _check_work(pieces: list[Piece]) -> None:
     # Finding the nodes of a rule costs about twice as much as using it.
     rules = {piece.degree: piece.bits for piece in pieces}
     seconds += sum(2 * degree * node_seconds(bits) for degree, bits in rules.items())
-    if seconds > MOST_SECONDS:
-        raise LimitError(
-            f"the integral would take an estimated {seconds:.2g} s, past the limit of "
-            f"{MOST_SECONDS} s; ask for fewer digits"
-        )
+    check_work(seconds, "the integral")
 
 
 def _integrate(integrand: Integrand, pieces: list[Piece], mirrored: bool) -> tuple[acb, acb]:

@@ -11,7 +11,7 @@ from flint import ctx, fmpq
 from symcount.errors import LimitError
 from symcount.kernels.balls import Ball, Number, Real, ball, exact_integer
 from symcount.kernels.contour.quadrature import node_seconds
-from symcount.kernels.series.work import gamma_seconds, product_seconds
+from symcount.kernels.work import gamma_seconds, product_seconds
 
 _NODES_PER_BIT = 4  # in a typical integral
 _QUICK_BITS = 800  # up to here an integral costs little, so it is worth trying second

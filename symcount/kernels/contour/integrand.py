@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 from flint import acb, arb, ctx
 
-from symcount.kernels.balls import indeterminate, working_precision
+from symcount.kernels.balls import working_precision
 
 
 class Jet(NamedTuple):
@@ -57,11 +57,6 @@ class Edge(NamedTuple):
 def upper(bound: arb) -> arb:
     """The exact upper end of a ball, or +∞."""
     return bound.upper() if bound.is_finite() else arb.pos_inf()
-
-
-def unknown() -> acb:
-    """No information on either part: a real ball would claim that the imaginary part is 0."""
-    return acb(indeterminate(), indeterminate())
 
 
 def logarithm(z: acb) -> acb:

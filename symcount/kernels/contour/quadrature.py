@@ -4,22 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import NamedTuple
 
 from flint import acb, arb, ctx
 
 from symcount.errors import LimitError
-from symcount.kernels.balls import working_precision
+from symcount.kernels.balls import unknown, working_precision
 from symcount.kernels.contour.integrand import (
     Edge,
     Integrand,
     Jet,
     make_edge,
     parabola_ceiling,
-    unknown,
 )
-from symcount.kernels.series.work import logarithm_seconds
+from symcount.kernels.gauss import legendre_rule
+from symcount.kernels.work import logarithm_seconds
 
 MAX_CUTS = 2000
 ELLIPSES = (2, 4, 8, 16, 64)  # sums of the semi-axes, for foci at ±1
@@ -107,13 +106,6 @@ def _ellipse_ceiling(centre: Jet, half: acb, rho: int) -> arb:
     return centre.height + along + across + centre.remainder((a * abs(half)).upper())
 
 
-@lru_cache(maxsize=48)
-def _rule(degree: int, bits: int) -> tuple[tuple[arb, arb], ...]:
-    """The positive nodes of a Gauss–Legendre rule of even degree, with their weights."""
-    with working_precision(bits):
-        return tuple(arb.legendre_p_root(degree, k, weight=True) for k in range(degree // 2))
-
-
 def gauss_sum(integrand: Integrand, piece: Piece) -> acb:
     """The rule's value for exp(Φ − Φ(centre)) on a piece, without its error."""
     centre, half = (piece.start + piece.end) / 2, (piece.end - piece.start) / 2
@@ -125,7 +117,7 @@ def gauss_sum(integrand: Integrand, piece: Piece) -> acb:
         blur = change(half).rad()  # the terms of Φ cancel beside a saddle
         lost = float(blur.log()) / math.log(2) + bits if blur > 0 else 0
     with working_precision(math.ceil(min(most_bits, bits + max(lost, 0)))):
-        rule = _rule(
+        rule = legendre_rule(
             piece.degree, min(2 ** ctx.prec.bit_length(), 128 * math.ceil(most_bits / 128))
         )
         changes = [(change(d := half * node), change(-d), weight) for node, weight in rule]

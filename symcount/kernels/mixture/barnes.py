@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
@@ -11,9 +10,9 @@ from flint import acb, arb, ctx
 from symcount.errors import LimitError
 from symcount.kernels.balls import indeterminate, working_precision
 from symcount.kernels.mixture.integrand import Integrand, Parameters
-from symcount.kernels.mixture.quadrature import Path, plan_path
+from symcount.kernels.mixture.quadrature import Path, node_seconds, plan_path
 from symcount.kernels.mixture.residues import LEFT, RIGHT, Series, SeriesSearch, residues
-from symcount.kernels.mixture.work import LN2, MAX_SECONDS, node_seconds
+from symcount.kernels.work import LN2, MOST_SECONDS, check_work
 
 GUARD_BITS = 16
 PLANNING_BITS = 40
@@ -167,17 +166,13 @@ def _plans(f: Integrand, start: arb, tolerance: arb, noise: arb, bits: int) -> I
         return
     search = SeriesSearch(f, log_tolerance, bits + GUARD_BITS)
     shortest_path = 0.7 * bits * node_seconds(bits + f.bits)
-    if series := search.within(min(shortest_path, MAX_SECONDS)):
+    if series := search.within(min(shortest_path, MOST_SECONDS)):
         yield series
     if not (path := plan_path(f, start, log_path_tolerance)):
         return
-    if not series and (series := search.within(min(path.seconds, MAX_SECONDS))):
+    if not series and (series := search.within(min(path.seconds, MOST_SECONDS))):
         yield series
-    if path.seconds <= MAX_SECONDS:
+    if path.seconds <= MOST_SECONDS:
         yield path
     elif not series:
-        raise LimitError(
-            f"{bits * math.log10(2):.0f} digits at alpha = {float(f.alpha):g} and mu = "
-            f"{float(f.log_mu.exp()):g} are past the limit of about {MAX_SECONDS} seconds of work "
-            "for the fractional Poisson integral; ask for fewer digits"
-        )
+        check_work(path.seconds, "the fractional Poisson integral")

@@ -11,7 +11,7 @@ from itertools import chain, count, islice
 from flint import arb, ctx, fmpq
 
 from symcount.kernels.balls import Real
-from symcount.kernels.mixture.work import gamma_seconds
+from symcount.kernels.work import gamma_seconds, rational_gamma_seconds
 
 BLOCK = 32
 MAX_SHARED_BITS = 1024
@@ -34,7 +34,8 @@ def reciprocal_gammas(start: Real, step: Real, length: int, place: int) -> Itera
 
 def progression_seconds(start: Real, step: Real, first: int, stop: int, bits: int) -> float:
     """The work in the values from k = `first` up to `stop`."""
-    each = gamma_seconds(bits, isinstance(start, fmpq) and isinstance(step, fmpq))
+    rational = isinstance(start, fmpq) and isinstance(step, fmpq)
+    each = (rational_gamma_seconds if rational else gamma_seconds)(bits)
     period = _period(start, step, bits)
     if not period:
         return (stop - first) * each

@@ -11,13 +11,13 @@ import cmath
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 
 from flint import acb, arb
 
 from symcount.kernels.balls import widen, working_precision
+from symcount.kernels.gauss import legendre_rule
 from symcount.kernels.mixture.integrand import POLE_MARGIN, Integrand, Parameters
-from symcount.kernels.mixture.work import LN2, node_seconds, round_bits
+from symcount.kernels.work import LN2, gamma_seconds, round_bits
 
 # The Bernstein ellipse with ρ = 2 + √3 lies in the disc whose radius is the panel's length.
 LOG_RHO = 1.3125  # below log ρ
@@ -57,21 +57,19 @@ class Path:
             return widen(sum(parts, acb(0)).imag / arb.pi(), self.error)
 
 
+def node_seconds(bits: int) -> float:
+    """One value of the integrand: three complex gamma functions."""
+    return 9 * gamma_seconds(bits)
+
+
 def _integrate(parameters: Parameters, panel: Panel, rule_bits: int) -> acb:
-    rule = _legendre_rule(panel.degree, round_bits(rule_bits))
+    rule = legendre_rule(panel.degree, round_bits(rule_bits))
     with working_precision(panel.bits):
         f = Integrand(parameters)
         centre, half = (panel.start + panel.end) / 2, (panel.end - panel.start) / 2
         return half * sum(
             weight * (f(centre + half * x) + f(centre - half * x)) for x, weight in rule
         )
-
-
-@lru_cache(maxsize=64)
-def _legendre_rule(degree: int, bits: int) -> list[tuple[arb, arb]]:
-    """The positive nodes of a rule of even degree, with their weights."""
-    with working_precision(bits):
-        return [arb.legendre_p_root(degree, k, weight=True) for k in range(degree // 2)]
 
 
 def plan_path(f: Integrand, start: arb, log_tolerance: arb) -> Path | None:

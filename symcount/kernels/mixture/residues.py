@@ -19,7 +19,7 @@ from flint import arb, fmpq
 from symcount.kernels.balls import Real, widen, working_precision
 from symcount.kernels.mixture.gammas import MAX_SHARED_BITS, progression_seconds, reciprocal_gammas
 from symcount.kernels.mixture.integrand import Integrand, Parameters
-from symcount.kernels.mixture.work import LN2, round_bits, term_seconds
+from symcount.kernels.work import LN2, round_bits
 
 LEFT, RIGHT = -1, 1
 HOPELESS_BITS = 1e9
@@ -137,3 +137,8 @@ def _extended(stages: list[Stage], first: int, stop: int, bits: int) -> list[Sta
         last = stages.pop()
         first, bits = last.first, max(bits, last.bits)
     return [*stages, Stage(first, stop, bits)]
+
+
+def term_seconds(bits: int, exact: bool) -> float:
+    """One term of a series, apart from its gamma function. Exact parameters need one product."""
+    return 2e-6 + (3e-7 if exact else 1.5e-6) * (bits / 1000) ** 1.5

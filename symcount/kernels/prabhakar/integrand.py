@@ -11,13 +11,12 @@ from itertools import pairwise
 
 from flint import acb, arb, ctx
 
-from symcount.kernels.balls import Number, Real, ball, exact_integer, working_precision
+from symcount.kernels.balls import Number, Real, ball, exact_integer, unknown, working_precision
 from symcount.kernels.contour.integrand import (
     Jet,
     exp_remainder,
     linear_ceiling,
     logarithm,
-    unknown,
     upper,
     wave_ceiling,
 )

@@ -10,8 +10,8 @@ from typing import Any
 
 from flint import acb_series, arb, arb_series, fmpq
 
+from symcount.kernels import work
 from symcount.kernels.balls import Ball, Real, ball, widen
-from symcount.kernels.series import work
 from symcount.kernels.series.convergence import divergence
 from symcount.kernels.series.pieces import Piece, TooWideError, floor
 from symcount.kernels.series.taylor import series_length

@@ -16,8 +16,8 @@ from collections.abc import Callable
 
 from flint import arb, arb_mat, arb_poly, ctx, fmpq
 
+from symcount.kernels import work
 from symcount.kernels.balls import Ball, Real, ball, indeterminate, working_precision
-from symcount.kernels.series import work
 
 START = fmpq(-1, 2)
 _LONGEST_STEP = 0.25

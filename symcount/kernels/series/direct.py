@@ -10,8 +10,8 @@ from operator import add, methodcaller, mul, truediv
 
 from flint import acb, arb, ctx, fmpq
 
+from symcount.kernels import work
 from symcount.kernels.balls import Ball, Number, Real, ball, exact_integer
-from symcount.kernels.series import work
 from symcount.kernels.series.term import ONE, Term, is_narrow, is_zero, log_gamma, term_value
 
 _LONG_BITS = 2000  # from here on, exact rational methods beat the general ones

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 
 from flint import acb, acb_poly, acb_series, arb, arb_poly, arb_series, ctx, fmpz
 
+from symcount.kernels import work
 from symcount.kernels.balls import Ball, widen, working_precision
-from symcount.kernels.series import work
 from symcount.kernels.series.direct import direct_job
 from symcount.kernels.series.logarithm import LogTerm
 from symcount.kernels.series.pieces import floor

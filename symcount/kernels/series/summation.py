@@ -8,8 +8,8 @@ from dataclasses import replace
 from flint import acb, arb, ctx
 
 from symcount.errors import LimitError, PrecisionError
-from symcount.kernels.balls import Ball, ball, indeterminate, widen, working_precision
-from symcount.kernels.series import work
+from symcount.kernels import work
+from symcount.kernels.balls import Ball, ball, indeterminate, unknown, widen, working_precision
 from symcount.kernels.series.circle import tail_job
 from symcount.kernels.series.convergence import decays_geometrically
 from symcount.kernels.series.direct import direct_job, plain_job
@@ -32,7 +32,7 @@ def sum_terms(term: Term, start: int = 0, stop: int | None = None) -> Ball:
     total = _sum(term, start, stop)
     if is_real(term):
         return total.real
-    return acb(total) if total.is_finite() else acb(indeterminate(), indeterminate())
+    return acb(total) if total.is_finite() else unknown()
 
 
 def _sum(term: Term, start: int, stop: int | None) -> Ball:

@@ -13,8 +13,8 @@ import math
 
 from flint import arb
 
+from symcount.kernels import work
 from symcount.kernels.balls import widen
-from symcount.kernels.series import work
 from symcount.kernels.series.logarithm import LogTerm
 from symcount.kernels.series.pieces import floor
 from symcount.kernels.series.survey import Window

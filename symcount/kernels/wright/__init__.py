@@ -14,6 +14,7 @@ from symcount.kernels.balls import (
     ball,
     exact_integer,
     indeterminate,
+    unknown,
     working_precision,
 )
 from symcount.kernels.contour import GUARD_BITS, exponent_bits, hankel_integral, useful_bits
@@ -23,7 +24,6 @@ from symcount.kernels.contour.choice import (
     series_is_cheap,
     series_or_integral,
 )
-from symcount.kernels.contour.integrand import unknown
 from symcount.kernels.series import Term, sum_terms
 from symcount.kernels.wright.dominant import by_dominant_term
 from symcount.kernels.wright.integrand import WrightIntegrand
