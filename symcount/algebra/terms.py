@@ -8,7 +8,7 @@ from itertools import product
 import sympy as sp
 
 from symcount.algebra.held import held_gamma, held_power
-from symcount.algebra.poles import as_typical
+from symcount.algebra.poles import as_typical, is_pole
 
 _MOST_TERMS = 256
 
@@ -286,6 +286,8 @@ def _split(polynomial: sp.Poly) -> GammaTerm:
 
 def _gamma(argument: sp.Expr, k: sp.Symbol, power: int = 1) -> GammaTerm:
     a, b = _line(argument, k)
+    if a == 0 and is_pole(b):
+        raise _NotGammaTermError
     if a == 0:
         return GammaTerm(held_gamma(b) ** power)
     return GammaTerm(gammas=((a, b, sp.Integer(power)),))

@@ -47,18 +47,21 @@ def sum_rule(summand: sp.Expr, index: sp.Symbol, start: sp.Expr, stop: sp.Expr) 
     """The rule for Σ summand over start ≤ index ≤ stop. A range that runs backwards is empty."""
     k = sp.Dummy("k", integer=True, nonnegative=True)
     shift = sp.S.Zero if start.is_nonnegative else start
-    summand = substitute(summand, {index: k + shift})
+    # A limit is a whole number, though SymPy may not know it.
+    offset = shift if shift.is_integer else sp.Dummy("start", integer=True)
+    summand = substitute(summand, {index: k + offset})
     symbols = [symbol for symbol in ordered_symbols(summand) if symbol != k]
     series = _Series(summand, k, symbols)
 
-    def total(first: Number, last: Number, *values: Number) -> Number:
-        low = _bound(first)
+    def total(origin: Number, first: Number, last: Number, *values: Number) -> Number:
+        low, moved = _bound(first), _bound(origin)
         high = None if last == arb.pos_inf() else _bound(last)
-        if isinstance(low, int) and (high is None or isinstance(high, int)):
+        if isinstance(low, int) and isinstance(moved, int) and isinstance(high, int | None):
             return series.total(low, high, values)
         return indeterminate()
 
-    return (start - shift, stop - shift, *symbols), total
+    operands = (shift if symbol == offset else symbol for symbol in symbols)
+    return (shift, start - shift, stop - shift, *operands), total
 
 
 def _bound(value: Number) -> int | Number:
@@ -146,10 +149,14 @@ class _Series:
 
 def _specialized(expr: sp.Expr, k: sp.Symbol, point: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
     """`expr` at `point`. A factor that becomes 0 is kept, as it may multiply a pole."""
-    if (expr.is_Add or expr.is_Mul) and expr.has_free(k):
-        return expr.func(*(_specialized(part, k, point) for part in expr.args))
-    value = substitute(expr, point)
-    return sp.UnevaluatedExpr(value) if value == 0 else value
+    if expr.is_Add:
+        return sp.Add(*(_specialized(part, k, point) for part in expr.args))
+    if not (expr.is_Mul and expr.has_free(k)):
+        return substitute(expr, point)
+    constant, varying = expr.as_independent(k, as_Add=False)
+    scale = substitute(constant, point)
+    factors = (_specialized(part, k, point) for part in sp.Mul.make_args(varying))
+    return sp.Mul(sp.UnevaluatedExpr(scale) if scale == 0 else scale, *factors)
 
 
 def _constants(expr: sp.Expr, k: sp.Symbol) -> list[sp.Expr]:
