@@ -107,7 +107,7 @@ def test_derivative_in_a_parameter_is_estimated():
         (sc.eta(2, "0.3", "1.4", 1, z), {sp.hyper, sp.gamma}),
         (sc.eta(1, 0, 0, 2, z), {sp.besseli}),
     ],
-    ids=str,
+    ids=lambda value: "" if isinstance(value, set) else str(value),
 )
 def test_closed_forms(function, heads):
     closed = sc.closed_form(function)
