@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import numbers
 import re
 from collections.abc import Iterable, Mapping
@@ -106,7 +107,19 @@ def _convert(value: Any, name: str) -> sp.Expr:
         return as_expr(value.real, name) + sp.I * as_expr(value.imag, name)
     if getattr(value, "shape", None) == () and hasattr(value, "__len__"):
         return _convert(value[()], name)
-    raise DomainError(f"{name} = {shown(value)}, but it must be a number or a SymPy expression")
+    rule = f"it must be a number or a SymPy expression{_advice(value)}"
+    raise DomainError(f"{name} = {shown(value)}, but {rule}")
+
+
+def _advice(value: Any) -> str:
+    """What was probably meant, for the usual slips."""
+    if isinstance(value, Mapping):
+        return "; values for symbols go in subs="
+    if hasattr(value, "pmf"):
+        return "; ask the distribution for a quantity, such as X.mean()"
+    if inspect.ismethod(value):
+        return f"; call the method, as in X.{value.__name__}()"
+    return "; for many values use lambdify or X.numeric()" if isinstance(value, Iterable) else ""
 
 
 def _from_text(text: str, name: str) -> sp.Expr:

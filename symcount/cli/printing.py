@@ -7,7 +7,10 @@ import sys
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
+from symcount.algebra.held import substitute
 from symcount.typesetting import latex
+
+_GREEK = {"lam": "lambda", "lam1": "lambda_1", "lam2": "lambda_2"}
 
 
 def formula_text(formula: sp.Expr, style: str) -> str:
@@ -25,6 +28,11 @@ def _styled(formula: sp.Expr, style: str) -> str:
     if style == "python":
         return _PythonPrinter(formula.free_symbols).doprint(formula)
     is_unicode = (sys.stdout.encoding or "").lower().startswith("utf")
+    if is_unicode:
+        rates = (symbol for symbol in formula.free_symbols if symbol.name in _GREEK)
+        formula = substitute(
+            formula, {s: sp.Symbol(_GREEK[s.name], **s.assumptions0) for s in rates}
+        )
     return sp.pretty(formula, use_unicode=is_unicode, wrap_line=sys.stdout.isatty())
 
 

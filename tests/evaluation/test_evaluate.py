@@ -234,6 +234,20 @@ def test_bad_digits(digits, error):
         sc.evaluate(sp.pi, digits)
 
 
+@pytest.mark.parametrize(
+    ("slip", "advice"),
+    [
+        (lambda X: sc.evaluate(X.mean(), {x: 2}), "subs="),
+        (sc.evaluate, "ask the distribution"),
+        (lambda X: sc.evaluate(X.variance), r"X.variance\(\)"),
+        (lambda X: X.pmf([1, 2]), "many values"),
+    ],
+)
+def test_the_usual_slips_get_advice(slip, advice):
+    with pytest.raises(sc.DomainError, match=advice):
+        slip(sc.Poisson(x))
+
+
 def test_threads_at_different_precisions():
     def work(digits):
         return sc.evaluate(sc.COMPoisson(R(digits, 7), 2).normalizer(), digits)
