@@ -6,7 +6,8 @@ from sympy import Rational as R
 from sympy import Sum, binomial, exp, factorial, gamma, log, oo, pi, rf, sqrt
 
 from symcount.algebra.held import held_gamma, held_power
-from symcount.algebra.identities import exact_limit, gamma_normal_form, show_zero
+from symcount.algebra.identities import exact_limit, show_zero
+from symcount.special import prabhakar
 
 a, b, c, lam = sp.symbols("a b c lam", positive=True)
 x, y = sp.symbols("x y", real=True)
@@ -129,6 +130,45 @@ TRUE = {
     "bessel": (sp.besseli(a - 1, b) - sp.besseli(a + 1, b), 2 * a / b * sp.besseli(a, b)),
     "bessel series": (series(lam**k / factorial(k) ** 2), sp.besseli(0, 2 * sqrt(lam))),
     "incomplete gamma": (sp.lowergamma(a + 1, b), a * sp.lowergamma(a, b) - b**a * exp(-b)),
+    "far shift": (gamma(a + 200), sp.Mul(*(a + i for i in range(200))) * gamma(a)),
+    "long product": (sp.Product(a + k, (k, 0, 999)), gamma(a + 1000) / gamma(a)),
+    "digamma duplication": (
+        sp.digamma(2 * a),
+        (sp.digamma(a) + sp.digamma(a + R(1, 2))) / 2 + log(2),
+    ),
+    "digamma reflection": (sp.digamma(1 - z) - sp.digamma(z), pi * sp.cot(pi * z)),
+    "trigamma reflection": (sp.trigamma(1 - z) + sp.trigamma(z), (pi / sp.sin(pi * z)) ** 2),
+    "double factorial": (sp.factorial2(2 * n + 1), factorial(2 * n + 1) / (2**n * factorial(n))),
+    "catalan": (sp.catalan(n), binomial(2 * n, n) / (n + 1)),
+    "zeta": (series(k ** (-1 - a), 1), sp.zeta(1 + a)),
+    "gauss": (
+        sp.hyper([a, b], [a + b + c], 1),
+        gamma(a + b + c) * gamma(c) / (gamma(a + c) * gamma(b + c)),
+    ),
+    "pfaff": (
+        sp.hyper([a, b], [c], -lam),
+        sp.hyper([a, c - b], [c], lam / (1 + lam)) / (1 + lam) ** a,
+    ),
+    "terminating before a pole": (sp.hyper([-1], [-2], z), 1 + z / 2),
+    "terminating": (prabhakar(a, b, -1, z), 1 / gamma(b) - z / gamma(a + b)),
+    "constant inside a sum": (series(z**k / (gamma(a * k + b) * prabhakar(a, b, 1, z))), 1),
+    "cases inside a series": (
+        series(sp.Piecewise((0, sp.Eq(k, 0)), (z**k / factorial(k), True))),
+        exp(z) - 1,
+    ),
+    "power of gamma with a whole part": (
+        series(k * lam**k / factorial(k) ** a),
+        lam * series(lam**k * gamma(k + 2) ** (1 - a) / factorial(k)),
+    ),
+    "consul's mean": (
+        series(k * (a + p * k) ** (k - 1) * exp(-p * k) / factorial(k)),
+        exp(a) / (1 - p),
+    ),
+    "taylor": (series(k * b**k * prabhakar(a, a * k + 1, k + 1, -b)), b / gamma(1 + a)),
+    "nested sums under other names": (
+        Sum(w(k) * Sum(w(j, k), (j, 0, n)), (k, 0, m)),
+        Sum(w(j) * Sum(w(k, j), (k, 0, n)), (j, 0, m)),
+    ),
 }
 
 # Each is false somewhere, though a careless rule would prove it.
@@ -176,6 +216,49 @@ FALSE = {
     "limit from both sides": (sp.Limit(x / sqrt(x**2), x, 0, "+-"), 1),
     "limit whose lead cancels": (sp.Limit(1 / ((b - c) * a + 1), a, oo), 0),
     "one case": (sp.Piecewise((1, x > 0), (2, True)), 1),
+    "even and odd terms of a divergent part": (series(w(k) - w(2 * k) - w(2 * k + 1)), 0),
+    "series that stops before a pole": (sp.hyper([x + 1], [x], y), exp(y) * (1 + y / x)),
+    "series that stops before a pole, at numbers": (sp.hyper([-1], [-2], y), exp(y) * (1 - y / 2)),
+    "indices of nested sums": (
+        Sum(w(k) * Sum(w(j, k), (j, 0, n)), (k, 0, m)),
+        Sum(w(k) * Sum(w(k, j), (j, 0, n)), (k, 0, m)),
+    ),
+    "variables of nested integrals": (
+        sp.Integral(x * sp.Integral(x * y**2, (y, 0, 1)), (x, 0, 2)),
+        sp.Integral(x * sp.Integral(x**2 * y, (y, 0, 1)), (x, 0, 2)),
+    ),
+    "captured limit": (Sum(k * Sum(w(j, k), (j, 0, n)), (k, j, j)), j * Sum(w(j, j), (j, 0, n))),
+    "cotangent outside an empty sum": (
+        sp.sin(2 * n) * (Sum(sp.cot(n + k), (k, 0, n - 1)) - Sum(sp.cot(n + k), (k, 1, n))),
+        1,
+    ),
+    "pole in an empty sum": (Sum(gamma(n), (k, 1, n)), factorial(n)),
+    "power of zero in an empty sum": (Sum(n**x, (k, 1, n)), n ** (x + 1)),
+    "pole in an empty rational sum": (
+        Sum(gamma(n) / (k**2 + k), (k, 1, n)),
+        factorial(n) / (n + 1),
+    ),
+    "limit that jumps": (series(x**2 / ((1 + k * x**2) * (1 + (k + 1) * x**2))), 1),
+    "derivative at the edge of a disc": (
+        sp.Derivative(series(x**3 / (1 + x**2) ** k), x),
+        series((x**3 / (1 + x**2) ** k).diff(x)),
+    ),
+    "derivative across a jump": (
+        sp.Derivative(x * sp.Heaviside(x, 0) + x * sp.Heaviside(-x, 0), x),
+        sp.Heaviside(x, 0) + sp.Heaviside(-x, 0),
+    ),
+    "gauss's theorem where it diverges": (
+        series(rf(a, k) * rf(b, k) / (rf(c, k) * factorial(k))),
+        gamma(c) * gamma(c - a - b) / (gamma(c - a) * gamma(c - b)),
+    ),
+    "pfaff on the cut": (
+        sp.hyper([a, b], [c], x),
+        sp.hyper([a, c - b], [c], x / (x - 1)) / (1 - x) ** a,
+    ),
+    "taylor outside its disc": (
+        series(rf(a, k) * lam**k * prabhakar(n, n * k + 1, a + k, -lam) / factorial(k)),
+        1,
+    ),
     "floats": (sp.Float(0.1) * gamma(z + 1), sp.Float(0.1) * z * gamma(z)),
 }
 
@@ -201,11 +284,13 @@ def test_side_conditions_are_asked_for_and_reported():
     assert (x >= 0) in [formula for _, formula in steps]
 
 
+def test_a_derivative_needs_its_side_conditions_at_nearby_points_too():
+    spike = sp.Piecewise((0, sp.Eq(x, 0)), (x, True))
+    at_zero = lambda relation: bool(relation.subs(x, 0))  # noqa: E731
+    assert show_zero(spike, at_zero)
+    assert show_zero(sp.Derivative(spike, x), at_zero) is None
+
+
 def test_exact_limit():
     assert exact_limit(sp.Limit((2 * a + 1) / (a + b), a, oo)) == 2
     assert exact_limit(sp.Limit(sp.sin(a), a, oo)) is None
-
-
-def test_gamma_normal_form():
-    assert gamma_normal_form(factorial(n + 2) / gamma(n + 1)) == (n + 1) * (n + 2)
-    assert gamma_normal_form(sp.beta(a + 1, b) / sp.beta(a, b)) == a / (a + b)

@@ -5,6 +5,6 @@ generators, and `polynomials` tests that for zero. `series` does the same for su
 general terms. Every rewriting is exact, so the engine may miss an identity but never invents one.
 """
 
-from symcount.algebra.identities.engine import exact_limit, gamma_normal_form, show_zero
+from symcount.algebra.identities.engine import exact_limit, show_zero
 
-__all__ = ["exact_limit", "gamma_normal_form", "show_zero"]
+__all__ = ["exact_limit", "show_zero"]

@@ -9,8 +9,7 @@ from symcount.algebra.identities.definitions import resolve
 from symcount.algebra.identities.expansions import as_series
 from symcount.algebra.identities.nodes import NoNormalForm, restore, transform
 from symcount.algebra.identities.normal_form import normalise
-
-_NOT_DIFFERENTIATED = (sp.Piecewise, sp.Integral, sp.Product, sp.Lambda)
+from symcount.algebra.smoothness import is_smooth
 
 
 def carry_out(expr: sp.Basic, context: Context) -> sp.Basic:
@@ -19,50 +18,39 @@ def carry_out(expr: sp.Basic, context: Context) -> sp.Basic:
     def rule(node: sp.Basic) -> sp.Basic:
         if not isinstance(node, sp.Derivative | sp.Limit | sp.Subs):
             return node
-        # The assumptions do not speak of a variable that is bound here.
-        inside = context if isinstance(node, sp.Derivative) else Context()
-        inner = carry_out(resolve(node.args[0], inside), inside)
         try:
+            if isinstance(node, sp.Derivative):
+                return _derivative(node, context)
+            # The assumptions do not speak of a variable that is bound here.
+            inner = _simplified(node.args[0], Context())
             if isinstance(node, sp.Limit):
                 return _limit(inner, node, context)
-            if isinstance(node, sp.Subs):
-                return inner.subs(
-                    dict(zip(node.variables, node.point, strict=True)), simultaneous=True
-                )
-            return _derivative(inner, node, context)
+            return inner.subs(dict(zip(node.variables, node.point, strict=True)), simultaneous=True)
         except NoNormalForm:
             return node
 
     return transform(expr, rule)
 
 
-def _derivative(expr: sp.Expr, node: sp.Derivative, context: Context) -> sp.Expr:
-    if expr.has(sp.Lambda):
-        expr = as_series(expr, context)
+def _simplified(expr: sp.Expr, context: Context) -> sp.Expr:
+    return carry_out(resolve(expr, context), context)
+
+
+def _derivative(node: sp.Derivative, context: Context) -> sp.Expr:
+    nearby = context
     for x, order in node.variable_count:
-        # SymPy would differentiate across the joins of a Piecewise, and inside any sum or integral.
-        unsafe = [part for part in expr.atoms(*_NOT_DIFFERENTIATED) if part.has(x)]
-        if unsafe or not order.is_Integer or not x.is_Symbol:
+        if not (x.is_Symbol and order.is_Integer) or x.is_rational:
             raise NoNormalForm
-        if not all(_is_power_series(series, x) for series in expr.atoms(sp.Sum)):
+        nearby = nearby.around(x)
+    expr = _simplified(node.expr, nearby)
+    if expr.has(sp.Lambda):
+        expr = as_series(expr, nearby)
+    for x, order in node.variable_count:
+        if not is_smooth(expr, x) or any(part.has(x) for part in expr.atoms(sp.Lambda)):
             raise NoNormalForm
         expr = expr.diff(x, order)
     context.note("Differentiate.", node, expr)
     return expr
-
-
-def _is_power_series(series: sp.Sum, x: sp.Symbol) -> bool:
-    """Whether a sum is finite, or has terms c(k) f(x) g(x)^k: either can be differentiated."""
-    if any(limit.has(x) for limit in series.limits):
-        return False
-    indices = [k for k, *ends in series.limits if sp.Tuple(*ends).has(sp.oo, -sp.oo)]
-    for factor in sp.Mul.make_args(series.function):
-        if indices and factor.has(x) and factor.has(*indices):
-            base, exponent = factor.as_base_exp()
-            slope = exponent.diff(indices[0])
-            if len(indices) > 1 or base.has(*indices) or slope.has(*indices):
-                return False
-    return True
 
 
 def _limit(expr: sp.Expr, node: sp.Limit, context: Context) -> sp.Expr:

@@ -9,6 +9,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from symcount.algebra.identities.nodes import InertExp, InertGamma, InertLog, find, restore
+from symcount.algebra.smoothness import is_smooth
 
 Holds = Callable[[Relational], bool]
 Step = tuple[str, sp.Basic | None]
@@ -20,6 +21,7 @@ _ASSUMPTION = {
     "<=": "is_nonpositive",
     "==": "is_zero",
 }
+_STRICT = {">": ">", ">=": ">", "<": "<", "<=": "<", "!=": "!="}
 
 
 @dataclass
@@ -128,9 +130,27 @@ class Context:
             for symbol in sorted(free, key=sp.default_sort_key)
         )
 
+    def may_be_pole(self, z: sp.Expr) -> bool:
+        """Whether `z` is not shown to avoid 0, −1, −2, …"""
+        return restore(z).is_integer is not False and not self.sign_is(z, ">")
+
     def off_the_poles(self, z: sp.Expr) -> bool:
         """Whether a proof may take Γ(z) to be finite."""
-        return restore(z).is_integer is False or self.movable(z) or self.sign_is(z, ">")
+        return self.movable(z) or not self.may_be_pole(z)
+
+    def around(self, x: sp.Symbol) -> Context:
+        """A context whose answers hold for nearby x too, as a derivative in x needs."""
+        outer = self.holds
+
+        def holds(relation: Relational) -> bool:
+            if not relation.has(x):
+                return outer is not None and outer(relation)
+            strict = _STRICT.get(relation.rel_op)
+            if outer is None or strict is None or not is_smooth(relation.lhs, x):
+                return False
+            return outer(Relational(relation.lhs, sp.S.Zero, strict, evaluate=False))
+
+        return replace(self, holds=holds, answers={})
 
     def divisor(self, expr: sp.Expr) -> bool:
         """Whether a proof may divide by `expr`."""

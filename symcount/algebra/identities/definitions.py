@@ -17,6 +17,7 @@ _BY_GAMMA: dict[type, Callable[..., sp.Expr]] = {
         sp.betainc(a, b, *ends) / sp.beta(a, b, evaluate=False)
     ),
     sp.factorial: lambda n: InertGamma(n + 1),
+    sp.catalan: lambda n: 4**n * InertGamma(n + sp.S.Half) / (sp.sqrt(sp.pi) * InertGamma(n + 2)),
     sp.beta: lambda a, b: InertGamma(a) * InertGamma(b) / InertGamma(a + b),
 }
 _TRIGONOMETRIC = (sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc)
@@ -44,6 +45,9 @@ def _conditional_definition(node: sp.Basic, context: Context) -> sp.Expr | None:
         if falling is None or isinstance(node, sp.FallingFactorial):
             return falling
         return falling / InertGamma(k + 1)
+    if isinstance(node, sp.factorial2) and (odd := node.args[0].is_odd) is not None:
+        half = node.args[0] / 2
+        return 2**half * InertGamma(half + 1) * (sp.sqrt(2 / sp.pi) if odd else 1)
     if isinstance(node, sp.loggamma) and context.sign_is(node.args[0], ">="):
         return sp.log(InertGamma(node.args[0]))
     if isinstance(node, sp.polygamma) and node.args[0].is_Integer and node.args[0] >= 0:
@@ -56,7 +60,7 @@ def _conditional_definition(node: sp.Basic, context: Context) -> sp.Expr | None:
         return InertPsi(node.args[0] + 1, 0) + sp.EulerGamma
     if isinstance(node, sp.betainc) and node.args[2] == 0:
         a, b, _, z = node.args
-        if sp.default_sort_key((b, a, 1 - z)) >= sp.default_sort_key((a, b, z)):
+        if sp.default_sort_key((1 - z, b, a)) >= sp.default_sort_key((z, a, b)):
             return None
     value = complement(node, context)
     return None if value is None else to_gamma(value, context)

@@ -9,13 +9,20 @@ import sympy as sp
 from sympy.polys.polyerrors import BasePolynomialError
 
 from symcount.algebra.held import substitute
-from symcount.algebra.identities import gammas
+from symcount.algebra.identities.binding import nesting, with_standard_indices
 from symcount.algebra.identities.calculus import carry_out
 from symcount.algebra.identities.context import Context, Holds, Step
-from symcount.algebra.identities.definitions import resolve, to_gamma
-from symcount.algebra.identities.expansions import as_finite_sums, as_series, closed_forms, kummer
-from symcount.algebra.identities.nodes import SEALED, NoNormalForm, find, restore, transform
+from symcount.algebra.identities.definitions import resolve
+from symcount.algebra.identities.expansions import (
+    as_finite_sums,
+    as_series,
+    closed_forms,
+    transformations,
+)
+from symcount.algebra.identities.known_sums import sum_known
+from symcount.algebra.identities.nodes import SEALED, NoNormalForm, find, transform
 from symcount.algebra.identities.normal_form import is_zero
+from symcount.algebra.identities.ranges import tidy_sums, truncate
 from symcount.algebra.identities.rational_sums import sum_rational
 from symcount.algebra.identities.series import by_coefficients, eliminate_sums
 from symcount.errors import DomainError
@@ -28,11 +35,15 @@ _MAX_DEPTH = 4
 _DEAD_ENDS = (NoNormalForm, DomainError, BasePolynomialError)
 _REWRITINGS = (
     (),
+    (sum_known,),
     (closed_forms,),
     (as_finite_sums,),
     (as_series,),
+    (as_series, truncate),
     (closed_forms, as_series),
-    (closed_forms, kummer, as_series),
+    (closed_forms, transformations),
+    (closed_forms, transformations, as_series),
+    (sum_known, as_series),
 )
 
 
@@ -45,6 +56,8 @@ def show_zero(expr: sp.Expr, holds: Holds | None = None) -> list[Step] | None:
     """
     if expr.has(sp.Float, sp.nan, sp.zoo) or not all(s.is_commutative for s in expr.free_symbols):
         return None
+    if nesting(expr) > 1:  # or an inner sum might capture a symbol in the limits of an outer one
+        expr = with_standard_indices(expr)
     context = Context(holds)
     try:
         if not _decide(expr, context):
@@ -55,12 +68,6 @@ def show_zero(expr: sp.Expr, holds: Holds | None = None) -> list[Step] | None:
     return context.steps()
 
 
-def gamma_normal_form(expr: sp.Expr, holds: Holds | None = None) -> sp.Expr:
-    """`expr` in gamma functions, no two of whose arguments differ by a small integer."""
-    context = Context(holds)
-    return restore(gammas.shift(to_gamma(expr, context), context))
-
-
 def exact_limit(limit: sp.Limit) -> sp.Expr | None:
     """The value of a finite limit, if its leading term settles it."""
     value = carry_out(limit, Context())
@@ -68,12 +75,14 @@ def exact_limit(limit: sp.Limit) -> sp.Expr | None:
 
 
 def _decide(expr: sp.Expr, context: Context, depth: int = 0) -> bool:
-    expr = sum_rational(carry_out(resolve(expr, context), context), context)
+    for prepare in (resolve, carry_out, tidy_sums, resolve, sum_rational):
+        expr = prepare(expr, context)
     tried = set()
     for rewritings in _REWRITINGS:
         attempt, form = context.branch(), expr
         for rewrite in rewritings:
             form = rewrite(form, attempt)
+        form = resolve(form, attempt)
         if form not in tried and any(
             _succeeds(reduction, form, attempt, depth) for reduction in _REDUCTIONS
         ):

@@ -6,11 +6,11 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from symcount.algebra.held import held_power, substitute
+from symcount.algebra.held import held_power
 from symcount.algebra.identities.context import Context
 from symcount.algebra.identities.definitions import complement, resolve
-from symcount.algebra.identities.nodes import restore, transform
-from symcount.algebra.identities.terms import rational_ratio
+from symcount.algebra.identities.nodes import transform
+from symcount.algebra.identities.ranges import tidy_sums
 
 
 def closed_forms(expr: sp.Expr, context: Context) -> sp.Expr:
@@ -37,24 +37,39 @@ def as_finite_sums(expr: sp.Expr, context: Context) -> sp.Expr:
     return transform(expr, rule)
 
 
-def kummer(expr: sp.Expr, context: Context) -> sp.Expr:
-    """Turn each 1F1(a; b; −z), erf among them, into exp(−z) 1F1(b − a; b; z) (DLMF 13.2.39)."""
+def transformations(expr: sp.Expr, context: Context) -> sp.Expr:
+    """Choose one of the equal forms of each 1F1 (erf among them) and of each 2F1."""
 
     def rule(node: sp.Basic) -> sp.Basic:
         if isinstance(node, sp.erf):
             (z,) = node.args
             return 2 * z / sp.sqrt(sp.pi) * sp.exp(-(z**2)) * sp.hyper([1], [3 * sp.S.Half], z**2)
-        if not (isinstance(node, sp.hyper) and len(node.ap) == len(node.bq) == 1):
+        if not isinstance(node, sp.hyper) or len(node.bq) != 1 or context.may_be_pole(node.bq[0]):
             return node
-        (a,), (b,), z = node.args
-        if not (z.could_extract_minus_sign() and context.sign_is(b, ">")):
-            return node
-        return sp.exp(z) * sp.hyper([b - a], [b], -z)
+        (c,), z = node.bq, node.argument
+        if len(node.ap) == 1 and z.could_extract_minus_sign():
+            return sp.exp(z) * sp.hyper([c - node.ap[0]], [c], -z)  # DLMF 13.2.39
+        if len(node.ap) == 2 and context.sign_is(sp.together(1 - z), ">"):
+            return _least_gauss_form(node.ap[0], node.ap[1], c, z)
+        return node
 
     changed = transform(expr, rule)
     if changed != expr:
-        context.note("Apply Kummer's transformation.")
+        context.note("Apply the transformations of Kummer, Pfaff and Euler.")
     return changed
+
+
+def _least_gauss_form(a: sp.Expr, b: sp.Expr, c: sp.Expr, z: sp.Expr) -> sp.Expr:
+    """2F1(a, b; c; z) for z < 1, in the first of its four forms (DLMF 15.8.1)."""
+    here, there = sp.cancel(z), sp.cancel(z / (z - 1))
+    forms = [
+        (sp.S.Zero, sp.hyper([a, b], [c], here)),
+        (-a, sp.hyper([a, c - b], [c], there)),
+        (-b, sp.hyper([c - a, b], [c], there)),
+        (c - a - b, sp.hyper([c - a, c - b], [c], here)),
+    ]
+    power, function = min(forms, key=lambda form: sp.default_sort_key(form[1]))
+    return held_power(1 - z, power) * function
 
 
 def as_series(expr: sp.Expr, context: Context) -> sp.Expr:
@@ -64,11 +79,11 @@ def as_series(expr: sp.Expr, context: Context) -> sp.Expr:
         series = _series(node, context)
         if series == node or series.has(node):
             return node
-        if series.has(sp.Sum) and not isinstance(node, sp.Sum):
+        if series.has(sp.Sum):
             context.note("Expand in series.", node, series)
         return as_series(series, context)
 
-    return transform(resolve(expr, context), rule)
+    return transform(resolve(tidy_sums(expr, context), context), rule)
 
 
 def _series(node: sp.Basic, context: Context) -> sp.Expr:
@@ -77,10 +92,14 @@ def _series(node: sp.Basic, context: Context) -> sp.Expr:
         return _hypergeometric(node, k, context)
     if isinstance(node, sp.erfc | sp.uppergamma):
         return complement(node, context) or node
+    if isinstance(node, sp.betainc_regularized):
+        return sp.betainc(*node.args) / sp.beta(*node.args[:2], evaluate=False)
     if isinstance(node, sp.betainc):
         return _incomplete_beta(node, context)
-    if isinstance(node, sp.Sum):
-        return _consul(node, k, context)
+    if isinstance(node, sp.zeta):
+        s, a = (*node.args, sp.S.One)[:2]
+        converges = context.sign_is(s - 1, ">") and context.sign_is(a, ">")
+        return sp.Sum((k + a) ** -s, (k, 0, sp.oo)) if converges else node
     if node.func in _ENTIRE:
         factor, term = _ENTIRE[node.func](k, *node.args)
         return factor * sp.Sum(term, (k, 0, sp.oo))
@@ -113,12 +132,20 @@ _ENTIRE: dict[type, Callable[..., tuple[sp.Expr, sp.Expr]]] = {
 
 def _hypergeometric(node: sp.hyper, k: sp.Symbol, context: Context) -> sp.Expr:
     upper, lower, z = node.ap, node.bq, node.argument
-    surplus = len(upper) - len(lower)
-    ends = any(a.is_integer and context.sign_is(a, "<=") for a in upper)
-    if not (surplus <= 0 or ends or (surplus == 1 and context.inside_unit_disc(z))):
-        return node
     ratio = sp.Mul(*(sp.rf(a, k) for a in upper)) / sp.Mul(*(sp.rf(b, k) for b in lower))
-    return sp.Sum(ratio * z**k / sp.factorial(k), (k, 0, sp.oo))
+    term = ratio * z**k / sp.factorial(k)
+    last = next((-a for a in upper if a.is_integer and context.sign_is(a, "<=")), None)
+    poles = [b for b in lower if context.may_be_pole(b)]
+    if poles and any(map(context.may_be_pole, upper)):
+        # The series stops at its first zero. Its general term would start again after a pole.
+        stops_first = last is not None and all(context.sign_is(b + last, "<=") for b in poles)
+        return sp.Sum(term, (k, 0, last)) if stops_first else node
+    surplus = len(upper) - len(lower)
+    converges = surplus <= 0 or last is not None
+    if surplus == 1 and not converges:
+        on_the_circle = z in (1, -1) and context.sign_is(sum(lower) - sum(upper), ">")
+        converges = on_the_circle or context.inside_unit_disc(z)
+    return sp.Sum(term, (k, 0, sp.oo)) if converges else node
 
 
 def _incomplete_beta(node: sp.betainc, context: Context) -> sp.Expr:
@@ -129,27 +156,3 @@ def _incomplete_beta(node: sp.betainc, context: Context) -> sp.Expr:
     if b.is_integer and not a.is_integer:
         return complement(node, context)
     return held_power(z, a) * held_power(1 - z, b) / a * sp.hyper([a + b, 1], [a + 1], z)
-
-
-def _consul(node: sp.Sum, k: sp.Symbol, context: Context) -> sp.Expr:
-    """Σ a (a + bk)^(k − 1) exp(−a − bk)/k! = 1 for 0 < b ≤ 1, by Lagrange inversion."""
-    index, start, stop = node.limits[0]
-    if len(node.limits) > 1 or stop is not sp.oo or not (start.is_integer and start.is_nonnegative):
-        return node
-    term = substitute(node.function, {index: k})
-    bases = [p.base for p in term.atoms(sp.Pow) if p.base.has(k) and p.exp.has(k)]
-    rates = [-e.args[0].diff(k) for e in term.atoms(sp.exp) if e.has(k)]
-    if len(bases) != 1 or not rates:
-        return node
-    b = sp.Add(*rates)
-    a = sp.cancel(b * (bases[0] / bases[0].diff(k) - k))
-    if a.has(k) or b.has(k) or not all(map(context.sign_is, (a, b, 1 - b), (">", ">", ">="))):
-        return node
-    model = a * (a + b * k) ** (k - 1) * sp.exp(-a - b * k) / sp.factorial(k)
-    ratio = rational_ratio(term, model, k, context)
-    if ratio is None or ratio.has(k):
-        return node
-    context.note(
-        "Sum by Lagrange inversion (Consul's series).", sp.Sum(model, (k, 0, sp.oo)), sp.S.One
-    )
-    return restore(ratio) * (1 - sp.Sum(model, (k, 0, start - 1)))

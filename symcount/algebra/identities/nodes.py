@@ -100,13 +100,13 @@ def _restore_exponential(argument: sp.Expr) -> sp.Expr:
     return sp.exp(restore(argument))
 
 
-def runs(values: Iterable[sp.Expr]) -> list[list[sp.Expr]]:
-    """Expanded expressions, in ascending runs whose neighbours differ by a small integer."""
+def runs(values: Iterable[sp.Expr], widest: int = MAX_SHIFT) -> list[list[sp.Expr]]:
+    """Expanded expressions, in ascending runs whose neighbours differ by an integer to `widest`."""
     classes: dict[tuple[sp.Expr, sp.Expr], list[list[sp.Expr]]] = {}
     for value in sorted(dict.fromkeys(values), key=lambda value: _rational_part(value)[0]):
         constant, rest = _rational_part(value)
         found = classes.setdefault((rest, constant % 1), [])
-        if found and value - found[-1][-1] <= MAX_SHIFT:
+        if found and value - found[-1][-1] <= widest:
             found[-1].append(value)
         else:
             found.append([value])

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import sympy as sp
 
 from symcount.algebra.identities import gammas
@@ -10,6 +12,12 @@ from symcount.algebra.identities.definitions import resolve, to_exponentials, to
 from symcount.algebra.identities.polynomials import vanishes
 from symcount.algebra.identities.powers import split_powers
 
+_LAST_RESORTS: tuple[list[Callable[[sp.Basic, Context], sp.Basic]], ...] = (
+    [gammas.reflect],
+    [gammas.multiply, gammas.shift, gammas.reflect],
+    [gammas.shift_far],
+)
+
 
 def normalise(expr: sp.Basic, context: Context) -> sp.Basic:
     """The normal form of an expression, or of a Tuple of them over common generators."""
@@ -17,11 +25,11 @@ def normalise(expr: sp.Basic, context: Context) -> sp.Basic:
 
 
 def is_zero(expr: sp.Expr, context: Context) -> bool:
-    """Whether algebra alone shows `expr` to be zero. Reflection and multiplication come last."""
+    """Whether algebra alone shows `expr` to be zero."""
     expr = _start(expr, context)
     if vanishes(_finish(expr, context)):
         return True
-    for rules in ([gammas.reflect], [gammas.multiply, gammas.shift, gammas.reflect]):
+    for rules in _LAST_RESORTS:
         attempt, changed = context.branch(), expr
         for rule in rules:
             changed = rule(changed, attempt)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sympy as sp
 
 from symcount.algebra.held import held_power
+from symcount.algebra.identities.binding import with_standard_indices
 from symcount.algebra.identities.context import Context
 from symcount.algebra.identities.nodes import (
     SEALED,
@@ -34,7 +35,7 @@ def split_powers(expr: sp.Basic, context: Context) -> sp.Basic:
             context.note(_RULE)
             return _logarithm(node.args[0], context, any_branch=False)
         if isinstance(node, SEALED):
-            return node.as_dummy()
+            return with_standard_indices(node)
         if node.is_Function and not isinstance(node, InertExp | InertGamma | InertLog | InertPsi):
             return node.func(*(_tidy(arg) for arg in node.args))
         return node
@@ -118,7 +119,9 @@ def _exponential(argument: sp.Expr) -> sp.Expr:
         coefficient, monomial = term.as_coeff_Mul(rational=True)
         if monomial.is_Number and monomial != 1 and term != 0:
             raise NoNormalForm
-        if term != 0:
+        if isinstance(term, InertLog):
+            result *= term.args[0]
+        elif term != 0:
             result *= InertExp(sp.Mul(sp.Rational(1, coefficient.q), monomial)) ** coefficient.p
     return result
 

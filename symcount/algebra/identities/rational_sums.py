@@ -7,6 +7,7 @@ import sympy as sp
 from symcount.algebra.held import substitute
 from symcount.algebra.identities.context import Context
 from symcount.algebra.identities.nodes import transform
+from symcount.algebra.identities.terms import is_regular
 
 
 def sum_rational(expr: sp.Expr, context: Context) -> sp.Expr:
@@ -38,10 +39,10 @@ def _polygammas(term: sp.Expr, k: sp.Symbol, count: sp.Expr, context: Context) -
         scale, power = sp.factor(part).as_independent(k, as_Add=False)
         base, exponent = power.as_base_exp()
         slope = base.diff(k)
-        if not exponent.is_negative or slope.has(k):
+        if not exponent.is_negative or slope.has(k) or not context.sign_is(slope, "!="):
             return None
         m, a, scale = -exponent, sp.expand(base / slope - k), scale * slope**exponent
-        if not (context.sign_is(a, ">") and context.divisor(sp.denom(scale))):
+        if not (context.sign_is(a, ">") and is_regular(scale, context)):
             return None
         z = sp.Dummy()
         tail = scale * (-1) ** m * sp.polygamma(m - 1, z) / sp.factorial(m - 1)
@@ -63,5 +64,5 @@ def _rising_factorials(
         slope = base.diff(k)
         if slope.has(k) or not context.sign_is(slope, "!="):
             return None
-        total *= (slope**count * sp.rf(sp.expand(base / slope - k), count)) ** power
+        total *= (slope**count * sp.rf(sp.expand(base / slope - k), count, evaluate=False)) ** power
     return total

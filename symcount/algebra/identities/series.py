@@ -131,6 +131,9 @@ def _common_kernel(
     polynomials = [fraction(rational * common, k)[0] for rational in rationals]
     if not all(context.divisor(sp.denom(polynomial)) for polynomial in polynomials):
         raise NoNormalForm
+    for member, polynomial in zip(members, polynomials, strict=True):
+        if member.stop is not sp.oo and not context.sign_is(member.piece.length, ">"):
+            require_finite(restore(polynomial), context)  # an empty sum is 0 even at a pole
     return restore(kernels[0] / common), polynomials
 
 

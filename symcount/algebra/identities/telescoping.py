@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from symcount.algebra.held import held_power, substitute
+from symcount.algebra.held import held_gamma, held_power, substitute
 from symcount.algebra.identities.context import Context
 from symcount.algebra.identities.nodes import MAX_SHIFT, NoNormalForm, restore
 from symcount.algebra.identities.polynomials import vanishes
@@ -83,13 +83,15 @@ class Hypergeometric:
         """Whether k^j q(k − 1) h(k) → 0."""
         p, q = coefficients(self.p, self.k), coefficients(self.q, self.k)
         d = max(q)
+        if not self.context.sign_is(q[d], "!="):  # a limit need not be continuous in a parameter
+            return False
         if max(p) != d:
             return max(p) < d
         z = p[d] / q[d]
         if vanishes(z - 1) or vanishes(z + 1):
             # |h(k + 1)/h(k)| = 1 + σ/k + O(1/k²), so |h(k)| is of order k^σ (Gauss).
             sigma = p.get(d - 1, 0) / p[d] - q.get(d - 1, 0) / q[d]
-            return self.context.sign_is(sigma + j + d, "<")
+            return self.context.sign_is(_compact(sigma + j + d), "<")
         return self.context.inside_unit_disc(restore(z))
 
     def tails(self, ends: list[sp.Expr], finite: bool) -> dict[sp.Expr, sp.Expr]:
@@ -101,8 +103,9 @@ class Hypergeometric:
                 others = list(lower)
                 others.remove(m)
                 a, b = ([c - m + 1 for c in side] for side in (upper, others))
-                # A series of two upper parameters that ends may start again past a pole.
-                if (finite or len(a) < 2) and (found := self._classical(z, a, b, int(m) - 1, ends)):
+                # A series that ends may start again past a pole of a lower parameter.
+                safe = finite or not any(map(self.context.may_be_pole, b))
+                if safe and (found := self._classical(z, a, b, int(m) - 1, ends)):
                     return found
         except NoNormalForm:
             pass
@@ -175,4 +178,9 @@ def _summation_theorem(
         (c,), other = b, sp.Add(*a) + n
         if context.sign_is(c, ">") or context.sign_is(c + n - 1, "<"):
             return "the Chu–Vandermonde identity", sp.rf(c - other, n) / sp.rf(c, n), n
+    if len(a) == 2 and len(b) == 1 and z == 1:
+        (c,), excess = b, sp.expand(b[0] - a[0] - a[1])
+        if context.sign_is(c, ">") and context.sign_is(excess, ">"):
+            below = held_gamma(c - a[0]) * held_gamma(c - a[1])
+            return "Gauss's theorem for 2F1 at 1", held_gamma(c) * held_gamma(excess) / below, None
     return None

@@ -7,15 +7,17 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from symcount.algebra.held import held_power, substitute
 from symcount.algebra.identities.context import Context
-from symcount.algebra.identities.definitions import resolve, to_gamma
+from symcount.algebra.identities.definitions import resolve, to_exponentials, to_gamma
 from symcount.algebra.identities.nodes import InertGamma, InertPsi, NoNormalForm
 from symcount.algebra.identities.normal_form import normalise
 from symcount.algebra.identities.powers import factors
 
 _MAX_MODULAR_SHIFT = 12
+_EVERYWHERE_FINITE = (sp.Add, sp.Mul, sp.exp, sp.erf, sp.Abs, sp.Max, sp.Min, AppliedUndef)
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,8 @@ def by_parity(piece: Piece, others: list[Piece], context: Context) -> list[Piece
     k = piece.k
     slopes = {2 * slope for slope, _ in _linear_arguments(piece, context.branch())}
     halves = [Piece(piece.source, k, piece.at(2 * k + r), sp.oo, shiftable=False) for r in (0, 1)]
-    for other in others if piece.length is sp.oo else ():
+    # Halving cuts a series off at 2N, which is a shift.
+    for other in others if piece.length is sp.oo and piece.shiftable else ():
         if other is piece or slopes.isdisjoint(dict(_linear_arguments(other, context.branch()))):
             continue
         if any(rational_ratio(h.term, other.term, k, context.branch()) is not None for h in halves):
@@ -159,20 +162,32 @@ def _linear_arguments(piece: Piece, context: Context) -> list[tuple[sp.Expr, sp.
 
 def require_finite(value: sp.Expr, context: Context) -> sp.Expr:
     """Return a term taken from outside its sum's range, once it is shown to have no pole."""
-    if value.has(sp.zoo, sp.nan) or not _is_regular(to_gamma(value, context), context):
+    if value.has(sp.zoo, sp.nan) or not is_regular(value, context):
         raise NoNormalForm
     return value
 
 
-def _is_regular(expr: sp.Basic, context: Context) -> bool:
-    if isinstance(expr, InertGamma | InertPsi) and not context.off_the_poles(expr.args[0]):
-        return False
-    if isinstance(expr, sp.log) and not context.divisor(expr.args[0]):
-        return False
-    if expr.is_Pow or isinstance(expr, held_power):
+def is_regular(value: sp.Expr, context: Context) -> bool:
+    """Whether `value` is shown to have no pole, other than on a thin set of a movable variable."""
+    return _has_no_pole(to_exponentials(to_gamma(value, context), context), context)
+
+
+def _has_no_pole(expr: sp.Basic, context: Context) -> bool:
+    if isinstance(expr, sp.Sum):
+        piece = whole(expr, sp.Dummy(integer=True, nonnegative=True), context)
+        return piece is not None and piece.length is not sp.oo and is_regular(piece.term, context)
+    if isinstance(expr, InertGamma | InertPsi):
+        allowed = context.off_the_poles(expr.args[0])
+    elif isinstance(expr, sp.log):
+        allowed = context.divisor(expr.args[0])
+    elif expr.is_Pow or isinstance(expr, held_power):
         base, exponent = expr.args
         if isinstance(base, InertGamma) and context.sign_is(exponent, "<="):
-            return _is_regular(base.args[0], context)
-        if not (exponent.is_nonnegative or context.divisor(base)):
-            return False
-    return all(_is_regular(arg, context) for arg in expr.args)
+            return _has_no_pole(base.args[0], context)
+        allowed = exponent.is_nonnegative or context.divisor(base)
+    elif expr.is_Atom or isinstance(expr, _EVERYWHERE_FINITE):
+        allowed = True
+    else:
+        # The other functions that a rule can open up have no pole at positive arguments.
+        allowed = all(isinstance(a, sp.Expr) and context.sign_is(a, ">") for a in expr.args)
+    return bool(allowed) and all(_has_no_pole(arg, context) for arg in expr.args)
