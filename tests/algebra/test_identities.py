@@ -7,6 +7,7 @@ from sympy import Sum, binomial, exp, factorial, gamma, log, oo, pi, rf, sqrt
 
 from symcount.algebra.held import held_gamma, held_power
 from symcount.algebra.identities import exact_limit, show_zero
+from symcount.families import COMPoisson, FractionalPoisson, GeneralizedPoisson
 from symcount.special import prabhakar
 
 a, b, c, lam = sp.symbols("a b c lam", positive=True)
@@ -259,6 +260,7 @@ FALSE = {
         series(rf(a, k) * lam**k * prabhakar(n, n * k + 1, a + k, -lam) / factorial(k)),
         1,
     ),
+    "term of high degree": (sp.zeta(401), 1),
     "floats": (sp.Float(0.1) * gamma(z + 1), sp.Float(0.1) * z * gamma(z)),
 }
 
@@ -291,6 +293,18 @@ def test_a_derivative_needs_its_side_conditions_at_nearby_points_too():
     assert show_zero(sp.Derivative(spike, x), at_zero) is None
 
 
+@pytest.mark.parametrize(
+    "law",
+    [COMPoisson(lam, a), GeneralizedPoisson(3, R(1, 4)), FractionalPoisson(R(3, 4), lam)],
+    ids=lambda law: law.name,
+)
+def test_the_probabilities_of_a_family_sum_to_one(law):
+    assert show_zero(series(law.pmf(k)) - 1)
+    assert show_zero(law.cdf(20) + law.sf(20) - 1)
+    assert show_zero(series(k * law.pmf(k)) - law.mean())
+
+
 def test_exact_limit():
     assert exact_limit(sp.Limit((2 * a + 1) / (a + b), a, oo)) == 2
+    assert exact_limit(sp.Limit(a * ((a + 3) / (a + 1) - 1), a, oo)) == 2
     assert exact_limit(sp.Limit(sp.sin(a), a, oo)) is None

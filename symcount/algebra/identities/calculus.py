@@ -9,7 +9,9 @@ from symcount.algebra.identities.definitions import resolve
 from symcount.algebra.identities.expansions import as_series
 from symcount.algebra.identities.nodes import NoNormalForm, restore, transform
 from symcount.algebra.identities.normal_form import normalise
+from symcount.algebra.identities.powers import factored
 from symcount.algebra.smoothness import is_smooth
+from symcount.algebra.terms import linear_parts
 
 
 def carry_out(expr: sp.Basic, context: Context) -> sp.Basic:
@@ -71,9 +73,13 @@ def _limit(expr: sp.Expr, node: sp.Limit, context: Context) -> sp.Expr:
 
 def _at_infinity(expr: sp.Expr, t: sp.Symbol, context: Context) -> sp.Expr:
     try:
-        coefficient, exponent = _leading(expr, t, context)
-    except NoNormalForm:
-        coefficient, exponent = _leading(restore(normalise(expr, context)), t, context)
+        return _settled(expr, t, context)
+    except NoNormalForm:  # gamma functions or leading terms may have to cancel first
+        return _settled(restore(factored(normalise(expr, context))), t, context)
+
+
+def _settled(expr: sp.Expr, t: sp.Symbol, context: Context) -> sp.Expr:
+    coefficient, exponent = _leading(expr, t, context)
     if sp.expand(exponent) == 0:
         return coefficient
     if context.sign_is(sp.expand(exponent), "<"):
@@ -113,13 +119,14 @@ def _without_gamma_ratios(
     for factor in factors:
         base, power = factor.as_base_exp()
         if isinstance(base, sp.gamma) and base.has(t):
-            b, rest = sp.expand_mul(base.args[0]).as_independent(t, as_Add=True)
-            slopes.setdefault(sp.expand_mul(rest / t), []).append((b, power))
+            if (line := linear_parts(base.args[0], t)) is None:
+                raise NoNormalForm
+            slopes.setdefault(sp.expand_mul(line[0]), []).append((line[1], power))
         else:
             others.append(factor)
     for a, pairs in slopes.items():
         real = all(context.real(part) and not part.has(t) for pair in pairs for part in pair)
-        if a.has(t) or not (real and sum(p for _, p in pairs) == 0 and context.sign_is(a, ">")):
+        if not (real and sum(p for _, p in pairs) == 0 and context.sign_is(a, ">")):
             raise NoNormalForm
         exponent = sp.expand(sum(b * p for b, p in pairs))
         others += [a**exponent, t**exponent]

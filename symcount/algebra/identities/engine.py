@@ -43,7 +43,7 @@ _REWRITINGS = (
     (closed_forms, as_series),
     (closed_forms, transformations),
     (closed_forms, transformations, as_series),
-    (sum_known, as_series),
+    (as_series, sum_known, as_series),
 )
 
 

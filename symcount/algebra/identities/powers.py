@@ -63,6 +63,12 @@ def factors(expr: sp.Expr) -> tuple[sp.Rational, dict[sp.Expr, int]]:
     return constant, {piece: power for piece, power in found.items() if power}
 
 
+def factored(expr: sp.Expr) -> sp.Expr:
+    """A rational function of generators as the product of its irreducible factors."""
+    constant, found = factors(expr)
+    return constant * sp.Mul(*(f**n for f, n in found.items()))
+
+
 def _factor_sum(expr: sp.Add) -> tuple[sp.Expr, list[tuple[sp.Expr, int]]]:
     # Generators go in as plain symbols, in a fixed order, so that signs are chosen alike each time.
     leaves = sorted(_leaves(expr), key=sp.default_sort_key)

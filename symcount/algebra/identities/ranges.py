@@ -17,7 +17,7 @@ def tidy_sums(expr: sp.Expr, context: Context) -> sp.Expr:
             return node
         ((k, low, high),) = node.limits
         pieces = _pieces(node.function, k, low, high)
-        return sp.Add(*(_without_constants(term, k, *ends, context) for term, *ends in pieces))
+        return sp.Add(*(_without_constants(term, k, a, b, context) for term, a, b in pieces))
 
     return transform(expr, rule)
 

@@ -10,10 +10,12 @@ from symcount.algebra.held import held_gamma, held_power, substitute
 from symcount.algebra.identities.context import Context
 from symcount.algebra.identities.nodes import MAX_SHIFT, NoNormalForm, restore
 from symcount.algebra.identities.polynomials import vanishes
-from symcount.algebra.identities.powers import factors
+from symcount.algebra.identities.powers import factored, factors
 from symcount.algebra.identities.terms import rational_ratio, require_finite
 
 Coefficients = dict[int, sp.Expr]
+
+_MAX_FACTORS = 48
 
 
 def coefficients(polynomial: sp.Expr, k: sp.Symbol) -> Coefficients:
@@ -24,11 +26,6 @@ def coefficients(polynomial: sp.Expr, k: sp.Symbol) -> Coefficients:
         coefficient, power = term.as_coeff_exponent(k)
         found[int(power)] = found.get(int(power), 0) + coefficient * constant
     return {power: c for power, c in found.items() if not vanishes(c)}
-
-
-def _compact(expr: sp.Expr) -> sp.Expr:
-    constant, found = factors(expr)
-    return constant * sp.Mul(*(f**n for f, n in found.items()))
 
 
 def fraction(rational: sp.Expr, k: sp.Symbol) -> tuple[sp.Expr, dict[sp.Expr, int]]:
@@ -50,9 +47,9 @@ class Hypergeometric:
 
     @classmethod
     def of(cls, h: sp.Expr, k: sp.Symbol, context: Context) -> Hypergeometric | None:
-        """The term with its ratio, or None if that is not rational."""
+        """The term with its ratio, or None if that is not rational, or is of high degree."""
         ratio = rational_ratio(substitute(h, {k: k + 1}), h, k, context.branch())
-        if ratio is None:
+        if ratio is None or sum(map(abs, factors(ratio)[1].values())) > _MAX_FACTORS:
             return None
         p, below = fraction(ratio, k)
         return cls(h, k, p, sp.Mul(*(f**n for f, n in below.items())), context)
@@ -75,7 +72,7 @@ class Hypergeometric:
                 continue
             multiple = r.pop(top) / difference.pop(top)
             for power, c in difference.items():
-                r[power] = _compact(r.get(power, 0) - multiple * c)
+                r[power] = factored(r.get(power, 0) - multiple * c)
             g += multiple * k**j * before
         return r, g
 
@@ -91,7 +88,7 @@ class Hypergeometric:
         if vanishes(z - 1) or vanishes(z + 1):
             # |h(k + 1)/h(k)| = 1 + σ/k + O(1/k²), so |h(k)| is of order k^σ (Gauss).
             sigma = p.get(d - 1, 0) / p[d] - q.get(d - 1, 0) / q[d]
-            return self.context.sign_is(_compact(sigma + j + d), "<")
+            return self.context.sign_is(factored(sigma + j + d), "<")
         return self.context.inside_unit_disc(restore(z))
 
     def tails(self, ends: list[sp.Expr], finite: bool) -> dict[sp.Expr, sp.Expr]:

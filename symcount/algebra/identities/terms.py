@@ -15,6 +15,7 @@ from symcount.algebra.identities.definitions import resolve, to_exponentials, to
 from symcount.algebra.identities.nodes import InertGamma, InertPsi, NoNormalForm
 from symcount.algebra.identities.normal_form import normalise
 from symcount.algebra.identities.powers import factors
+from symcount.algebra.terms import linear_parts
 
 _MAX_MODULAR_SHIFT = 12
 _EVERYWHERE_FINITE = (sp.Add, sp.Mul, sp.exp, sp.erf, sp.Abs, sp.Max, sp.Min, AppliedUndef)
@@ -153,10 +154,8 @@ def _linear_arguments(piece: Piece, context: Context) -> list[tuple[sp.Expr, sp.
     found, k = set(), piece.k
     for node in to_gamma(piece.term, context).atoms(sp.Function, sp.Pow):
         for arg in node.args[:1] if node.is_Pow or isinstance(node, held_power) else node.args:
-            if isinstance(arg, sp.Expr) and arg.has_free(k) and _is_polynomial(arg, k):
-                intercept, rest = sp.expand_mul(arg).as_independent(k, as_Add=True)
-                if not (slope := sp.expand_mul(rest / k)).has(k):
-                    found.add((slope, intercept))
+            if isinstance(arg, sp.Expr) and arg.has_free(k) and (line := linear_parts(arg, k)):
+                found.add((sp.expand_mul(line[0]), sp.expand_mul(line[1])))
     return sorted(found, key=sp.default_sort_key)
 
 
