@@ -23,13 +23,12 @@ print("pmf:", X.pmf(x))
 assert sc.prove(sp.Eq(X.fisher_index(), (1 - lam2) ** -2), assuming=[lam2 < 1])
 
 # %% [markdown]
-# Its factorial moments are also a series. Compare the two forms of $a_2$ at a point.
+# Its factorial moments are also a series. Here are the two forms of $a_2$.
 
 # %%
 rate = lam1 + lam2 * (r + 2)
 a2 = sp.Sum(lam1 * rate ** (r + 1) * sp.exp(-rate) / sp.factorial(r), (r, 0, sp.oo))
-ratio = sc.evaluate(a2 / X.factorial_moment(2), 40, {lam1: 3, lam2: "1/4"})
-assert abs(ratio - 1) < 1e-39
+assert sc.prove(sp.Eq(a2, X.factorial_moment(2)), assuming=[lam2 < 1])
 
 # %% [markdown]
 # For $\lambda_2 < 0$ the support ends where $\lambda_1 + \lambda_2 x$ stops being positive. The

@@ -40,7 +40,7 @@ assert sp.expand(mean) == lam - lam**2 / 2 + lam**3 / 3 - 11 * lam**4 / 48
 assert sc.prove(sp.Eq(mean, X.factorial_moment_series(1, 4)))
 
 # %% [markdown]
-# The series converges only up to the zero of $\eta$ nearest the origin. It is good at
+# The zero of $\eta$ nearest the origin sets the radius of the series. It is good at
 # $\lambda = 1$ and useless at $\lambda = 2$.
 
 # %%

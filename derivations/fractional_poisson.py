@@ -20,8 +20,8 @@ assert sc.prove(sp.Eq(X.subs({alpha: 1}).pmf(x), sc.Poisson(mu).pmf(x)))
 # %% [markdown]
 # ## Skewness
 #
-# As $\mu \to \infty$ the skewness has a limit that depends on $\alpha$ alone. It changes sign
-# once, so a large count can be skewed either way.
+# As $\mu \to \infty$ the skewness has a limit that depends on $\alpha$ alone. It changes sign,
+# so a large count can be skewed either way.
 
 # %%
 limit = sp.limit(X.skewness(), mu, sp.oo)

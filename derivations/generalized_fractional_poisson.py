@@ -27,6 +27,12 @@ assert sc.prove(sp.Eq(pgf, X.pgf(u)))
 assert sc.prove(sp.Eq(pmf / sp.factorial(x), X.pmf(x)))
 
 # %% [markdown]
+# The probabilities are the terms of a Taylor series of the pgf about $u = 0$, so they sum to 1.
+
+# %%
+assert sc.prove(sp.Eq(sp.Sum(X.pmf(k), (k, 0, sp.oo)), 1))
+
+# %% [markdown]
 # ## Overdispersion
 #
 # The variance exceeds the mean by a multiple of $\mu^2$. Its sign comes from the fact that

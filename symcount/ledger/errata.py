@@ -20,6 +20,7 @@ _OPENING = """\
 symcount implements Cahoy, Di Nardo and Polito, *Flexible models for overdispersed and
 underdispersed count data*. The statements below differ from the manuscript, and symcount follows
 the corrected form of each. Places give the section, with the manuscript's LaTeX label in brackets.
+"As printed" restates the manuscript, and goes on where needed to a consequence that can be tested.
 
 This page is generated from [the ledger](ledger.md), where each item is refuted as printed and
 verified as corrected. `symcount verify fpd.cdf --steps` shows the working for the item `fpd.cdf`.
@@ -32,15 +33,21 @@ def page() -> str:
     """The errata, as Markdown."""
     claims = {claim.id: claim for claim in paper_claims()}
     names = [name.removesuffix(".printed") for name in claims if name.endswith(".printed")]
-    items = (_item(name, claims[f"{name}.printed"], claims[f"{name}.corrected"]) for name in names)
-    return "\n".join([_OPENING, *items])
+    return "\n".join([_OPENING, *(_item(name, claims) for name in names)])
 
 
-def _item(name: str, printed: Claim, corrected: Claim) -> str:
+def _item(name: str, claims: dict[str, Claim]) -> str:
+    printed, corrected = claims[f"{name}.printed"], claims[f"{name}.corrected"]
+    related = [c for c in claims.values() if c.id.startswith(f"{name}.")]
     lines = (
         f"- **As printed.** {printed.summary}",
         f"- **Counterexample.** {_counterexample(printed)}",
         f"- **Corrected** ({corrected.status}). {corrected.summary}",
+        *(
+            f"- **Also** ({c.status}). {c.summary}"
+            for c in related
+            if c not in (printed, corrected)
+        ),
     )
     body = "\n".join(textwrap.fill(line, 100, subsequent_indent="  ") for line in lines)
     return f"## {printed.place}: `{name}`\n\n{body}\n"

@@ -12,6 +12,7 @@ from symcount.families import GeneralizedPoisson, KempGHFD, NegativeBinomial
 from symcount.ledger.paper.notation import (
     HALF,
     G,
+    both_dispersions,
     entry,
     equal,
     greater,
@@ -198,6 +199,12 @@ CLAIMS = [
         lam2 > 0,
         lam2 <= 1,
     ),
+    *both_dispersions(
+        "generalized-poisson",
+        "§1",
+        over=lambda: GeneralizedPoisson(4, HALF),
+        under=lambda: GeneralizedPoisson("4.1", -1),
+    ),
     entry(
         "kemp-ghfd.pochhammer",
         "§1 (B1), (hyper)",
@@ -216,5 +223,11 @@ CLAIMS = [
         "§1 (hyper)",
         "Their generating function is pFq((a); (b); λt). An instance: p = 1, q = 2.",
         lambda: equal(series(_kemp(k) * t**k / factorial(k)), sp.hyper([a], [b, c], lam * t)),
+    ),
+    *both_dispersions(
+        "kemp-ghfd",
+        "§1",
+        over=lambda: KempGHFD([2], [3], 4),
+        under=lambda: KempGHFD([-5], [], "-1/3"),
     ),
 ]

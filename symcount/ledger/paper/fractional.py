@@ -7,7 +7,6 @@ from typing import Any
 import sympy as sp
 from sympy import Integral, Limit, Sum, binomial, exp, factorial, oo, pi, sin
 
-from symcount.algebra.identities import exact_limit
 from symcount.families import FractionalPoisson, GeneralizedFractionalPoisson
 from symcount.ledger.paper.notation import (
     HALF,
@@ -32,7 +31,7 @@ from symcount.ledger.paper.notation import (
     x,
     y,
 )
-from symcount.ledger.paper.skewness_limits import limit_claims
+from symcount.ledger.paper.skewness_limits import limit_claims, quotient
 from symcount.special import m_wright, prabhakar
 
 _CDF_POINT = {alpha: HALF, mu: sp.S(50), x: sp.S(2)}
@@ -84,18 +83,16 @@ def _cdf_decay() -> sp.Expr:
     return -_cdf_term(2 * m, 1, HALF) / _cdf_term(2 * m + 2, 1, HALF)
 
 
-def _top(a: sp.Expr) -> sp.Expr:
-    return 6 / G(1 + 3 * a) - 6 / (G(1 + a) * G(1 + 2 * a)) + 2 / G(1 + a) ** 3
-
-
-def _bottom(a: sp.Expr) -> sp.Expr:
-    return 2 / G(1 + 2 * a) - 1 / G(1 + a) ** 2
+def _limit(a: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    g1, g2, g3 = G(1 + a), G(1 + 2 * a), G(1 + 3 * a)
+    return 6 / g3 - 6 / (g1 * g2) + 2 / g1**3, 2 / g2 - 1 / g1**2
 
 
 def _skewness() -> sp.Expr:
     g1, g2 = G(1 + alpha), G(1 + 2 * alpha)
-    top = 1 / (mu**2 * g1) + 6 / (mu * g2) - 3 / (mu * g1**2) + _top(alpha)
-    return top / (1 / (mu * g1) + _bottom(alpha)) ** (3 * HALF)
+    top, bottom = _limit(alpha)
+    top += 1 / (mu**2 * g1) + 6 / (mu * g2) - 3 / (mu * g1**2)
+    return quotient(top, 1 / (mu * g1) + bottom)
 
 
 CLAIMS = [
@@ -126,8 +123,8 @@ CLAIMS = [
         "§2.1",
         "The series for α = 0 converges for every μ > 0. The ratio of its terms must then have a "
         "limit of at most 1 in size.",
-        lambda: at_most(exact_limit(Limit(-_geometric_term(k + 1) / _geometric_term(k), k, oo)), 1),
-        at={mu: 2},
+        lambda: at_most(Limit(-_geometric_term(k + 1) / _geometric_term(k), k, oo), 1),
+        at={mu: 2, x: 1},
     ),
     entry(
         "fpd.geometric-series.corrected",
@@ -196,7 +193,8 @@ CLAIMS = [
         "§2.1, after (form1)",
         "The series for the cdf converges. At α = 1/2, the size of one term over the next that "
         "is not zero must then have a limit of at least 1.",
-        lambda: at_least(exact_limit(Limit(_cdf_decay(), m, oo)), 1),
+        lambda: at_least(Limit(_cdf_decay(), m, oo), 1),
+        at={mu: 2, x: 2},
     ),
     entry(
         "fpd.cdf-convergence.corrected",
@@ -226,10 +224,10 @@ CLAIMS = [
         "fpd.skewness-limit",
         "§2.1 (skew1)",
         "Its limit as μ → ∞, for α < 1.",
-        lambda: equal(Limit(_skewness(), mu, oo), _top(alpha) / _bottom(alpha) ** (3 * HALF)),
+        lambda: equal(Limit(_skewness(), mu, oo), quotient(*_limit(alpha))),
         alpha < 1,
     ),
-    *limit_claims("fpd", "§2.1 (skew1)", _top, _bottom, "0.7717990709134375774358106449"),
+    *limit_claims("fpd", "§2.1 (skew1)", _limit, _limit, "0.7717990709134375774358106449"),
     entry(
         "fpd.skewness-signs",
         "§2.1.1",

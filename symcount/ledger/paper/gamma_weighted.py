@@ -8,7 +8,6 @@ import sympy as sp
 from sympy import Derivative, Limit, binomial, exp, factorial, ff, oo
 
 from symcount import families
-from symcount.algebra.identities import exact_limit
 from symcount.combinatorics import bell_partial
 from symcount.families import COMPoisson, GammaWeightedPoisson, HyperPoisson
 from symcount.ledger.claim import Claim
@@ -119,6 +118,17 @@ def _curvature() -> sp.Expr:
     return Derivative(sp.log(_weight(y)), (y, 2))
 
 
+def _covariance() -> Any:
+    w = sp.Function("w")
+    ratio = w(k + 1) / w(k)
+
+    def mean(g: sp.Expr) -> sp.Expr:
+        return series(g * lam**k * w(k) / factorial(k)) / series(lam**k * w(k) / factorial(k))
+
+    excess = mean(k**2) - mean(k) ** 2 - mean(k)
+    return equal(excess, lam * (mean(k * ratio) - mean(k) * mean(ratio)))
+
+
 CLAIMS = [
     entry(
         "eta.series",
@@ -150,8 +160,8 @@ CLAIMS = [
         "§3.1",
         "η converges for every λ, also at ν = 0. The ratio of its terms must then have a limit "
         "of at most 1.",
-        lambda: at_most(exact_limit(Limit(_term_ratio({nu: 0}), k, oo)), 1),
-        at={lam: 2},
+        lambda: at_most(Limit(_term_ratio({nu: 0}), k, oo), 1),
+        at={lam: 2, gamma: 1},
     ),
     entry(
         "eta.convergence.corrected",
@@ -243,8 +253,8 @@ CLAIMS = [
     entry(
         "eta.faa-di-bruno.radius",
         "Remark 3.3 (faa)",
-        "The series converges only up to the nearest zero of η. For COM-Poisson with ν = 2 there "
-        "is one between −1.4458 and −1.4457.",
+        "A zero of η limits the radius of this series. For COM-Poisson with ν = 2, η has one "
+        "between −1.4458 and −1.4457.",
         lambda: changes_sign(lambda rate: eta(1, 1, 1, 2, rate), "-1.4457", "-1.4458"),
     ),
     entry(
@@ -274,6 +284,14 @@ CLAIMS = [
             _curvature() / (alpha**2 * _squares(alpha * y + beta)),
             _squares(y + gamma) / (alpha**2 * _squares(alpha * y + beta)) - nu,
         ),
+    ),
+    entry(
+        "eta.log-convex-weight",
+        "§3.1 (group)",
+        "For any positive weight, variance − mean = λ Cov(X, w(X + 1)/w(X)). That ratio increases "
+        "if w is log-convex and decreases if w is log-concave, which gives the covariance its "
+        "sign, by Chebyshev's sum inequality.",
+        _covariance,
     ),
     entry(
         "eta.trigamma-decreasing",

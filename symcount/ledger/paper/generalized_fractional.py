@@ -158,6 +158,19 @@ CLAIMS = [
         *_DOMAIN,
     ),
     entry(
+        "gfpd.pgf-from-pmf",
+        "Remark 2.1",
+        "Σ u^x P(X = x) is that pgf too, and the probabilities sum to 1.",
+        lambda: [
+            equal(
+                series(point**k * _pmf().subs(x, k)),
+                G(beta) * prabhakar(alpha, beta, delta, mu * (point - 1)),
+            )
+            for point in (u, 1)
+        ],
+        *_DOMAIN,
+    ),
+    entry(
         "gfpd.mean",
         "§2",
         "The mean is Γ(β) δ μ / Γ(β + α).",
@@ -182,8 +195,7 @@ CLAIMS = [
     entry(
         "gfpd.overdispersed.corrected",
         "Theorem 2.1",
-        "It is overdispersed for α < 1. At α = 1 it is overdispersed for δ < β, and is Poisson "
-        "for δ = β.",
+        "It is overdispersed for α < 1.",
         _law,
         alpha < 1,
         *_DOMAIN[1:],
@@ -201,8 +213,8 @@ CLAIMS = [
     entry(
         "gfpd.overdispersed.poisson",
         "Theorem 2.1",
-        "At α = 1 and δ = β the pmf is Poisson's.",
-        lambda: equal(_pmf().subs({alpha: 1, delta: beta}), exp(-mu) * mu**x / factorial(x)),
+        "At α = 1 and δ = β the pmf is Poisson's: μ^x / x! times a series that sums to e^(−μ).",
+        lambda: equal(G(beta) * _signed_derivative(x).subs({alpha: 1, delta: beta}), exp(-mu)),
     ),
     entry(
         "gfpd.proof.criterion",

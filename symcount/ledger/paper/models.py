@@ -5,16 +5,15 @@ from __future__ import annotations
 from typing import Any
 
 import sympy as sp
-from sympy import Rational, Sum, exp, factorial, log
+from sympy import Limit, Rational, Sum, exp, factorial, log
 
+from symcount.algebra.held import substitute
 from symcount.families import HyperPoisson, ModelI, ModelII, ReducedModelI, ReducedModelII
 from symcount.ledger.claim import Claim
 from symcount.ledger.paper.notation import (
-    HALF,
     G,
     at_most,
     beta,
-    checked,
     dispersions,
     entry,
     equal,
@@ -34,7 +33,6 @@ from symcount.ledger.paper.notation import (
 from symcount.special import eta
 
 epsilon = sp.Symbol("epsilon", positive=True)
-_CUT_POINT = {lam: Rational("0.9"), beta: HALF, nu: sp.S.Zero, n: sp.S(10)}
 
 
 def _one() -> ModelI:
@@ -65,13 +63,10 @@ def _remainder() -> sp.Expr:
     return _eta() - Sum(_term(j), (j, 0, n))
 
 
-def _truncation() -> list[Any]:
-    """The remainder is the tail, and each term of that is the one before times the multiplier."""
-    return [
-        equal(_remainder(), series(_term(k), n + 1)),
-        equal(_term(j + 1), _multiplier(j) * _term(j)),
-        equal(series(_term(n + 1) * epsilon**k), _term(n + 1) / (1 - epsilon)),
-    ]
+def _remainder_and_bound(*point: str | int) -> sp.Tuple:
+    """At (λ, β, ν, cut), with the first omitted term's multiplier for ε."""
+    sides = sp.Tuple(_remainder(), _term(n + 1) / (1 - _multiplier(n + 1)))
+    return substitute(sides, dict(zip((lam, beta, nu, n), map(Rational, point), strict=True)))
 
 
 def _start_at_one() -> list[Any]:
@@ -105,6 +100,14 @@ def _figure(number: int, b: str, g: str, kind: str, printed: str) -> list[Claim]
 
 CLAIMS = [
     *dispersions("model-i", "§3.1.1", _one, nu < 1, nu > 1),
+    entry(
+        "model-i.under-at-zero",
+        "§3.1.1",
+        "It is underdispersed for ν > 1 at β = 0 too.",
+        lambda: ModelI(lam, 0, nu),
+        nu > 1,
+        dispersion="under",
+    ),
     entry(
         "model-i.pmf",
         "§3.1.1 (tre)",
@@ -149,10 +152,10 @@ CLAIMS = [
     refuted(
         "model-i.multiplier.printed",
         "§3.1.1 (multi)",
-        "The multiplier is ultimately decreasing. So, once it is below 1, its value at the first "
-        "omitted term serves as ε in the bound on the remainder.",
-        lambda: at_most(_remainder(), _term(n + 1) / (1 - _multiplier(n + 1))),
-        at=_CUT_POINT,
+        "The multiplier m(j) is ultimately decreasing. Then j² (m(j + 1) − m(j)) cannot have a "
+        "positive limit.",
+        lambda: at_most(Limit(j**2 * (_multiplier(j + 1) - _multiplier(j)), j, sp.oo), 0),
+        at={lam: "0.9", beta: "1/2", nu: 0},
     ),
     entry(
         "model-i.multiplier.corrected",
@@ -173,22 +176,40 @@ CLAIMS = [
         beta < 1,
     ),
     entry(
+        "model-i.multiplier.remainder",
+        "§3.1.1 (multi)",
+        "An instance: at λ = 0.9, β = 1/2, ν = 0, cut after j = 10, the remainder exceeds the "
+        "bound that takes the first omitted term's multiplier for ε.",
+        lambda: greater(*_remainder_and_bound("0.9", "0.5", "0", 10)),
+    ),
+    entry(
         "model-i.truncation",
         "§3.1.1",
-        "The remainder is a tail whose terms follow the multiplier. With ε for the multiplier "
-        "it is the first omitted term over 1 − ε, which is the bound, absolute or relative.",
-        _truncation,
+        "The remainder is a tail whose terms t(j) follow the multiplier.",
+        lambda: [
+            equal(_remainder(), series(_term(k), n + 1)),
+            equal(_term(j + 1), _multiplier(j) * _term(j)),
+        ],
         nu > 0,
-        epsilon < 1,
     ),
-    checked(
+    entry(
         "model-i.truncation-bound",
         "§3.1.1",
-        "That bound, evaluated where the multiplier decreases.",
-        lambda: less(_remainder(), _term(n + 1) / (1 - _multiplier(n + 1))),
-        nu * (n + 2) > 1 - beta,
-        _multiplier(n + 1) < 1,
-        at=[{lam: 1, beta: "0.5", nu: "0.1", n: 20}, {lam: 10, beta: "0.1", nu: "1.1", n: 15}],
+        "If the multiplier at j is below ε < 1, then t(j) + t(j + 1)/(1 − ε) < t(j)/(1 − ε). By "
+        "induction on j, the tail is then below its first term over 1 − ε. Dividing by the "
+        "partial sum gives the relative bound.",
+        lambda: less(_term(j) * (1 + _multiplier(j) / (1 - epsilon)), _term(j) / (1 - epsilon)),
+        _multiplier(j) < epsilon,
+        epsilon < 1,
+    ),
+    entry(
+        "model-i.truncation-bound.values",
+        "§3.1.1",
+        "Two instances of the whole bound, with the parameters of Fig4 and of Fig5.",
+        lambda: [
+            less(*_remainder_and_bound("1", "0.5", "0.1", 20)),
+            less(*_remainder_and_bound("10", "0.1", "1.1", 15)),
+        ],
     ),
     refuted(
         "model-i.geometric-sum.printed",

@@ -44,6 +44,14 @@ checked = partial(entry, status="checked")
 refuted = partial(entry, status="refuted")
 
 
+def both_dispersions(name: str, place: str, over: Any, under: Any) -> list[Claim]:
+    """The claim that a family allows both kinds of dispersion, by a member of each kind."""
+    return [
+        entry(f"{name}.{kind}", place, f"Some members are {kind}dispersed.", law, dispersion=kind)
+        for kind, law in (("over", over), ("under", under))
+    ]
+
+
 def dispersions(name: str, place: str, law: Any, over: Any, under: Any) -> list[Claim]:
     """The two claims that one condition gives overdispersion and another underdispersion."""
     return [

@@ -9,7 +9,13 @@ from typing import Any
 import sympy as sp
 
 from symcount import datasets
-from symcount.families import COMPoisson, CountDistribution, HyperPoisson, ModelII
+from symcount.families import (
+    COMPoisson,
+    CountDistribution,
+    GeneralizedPoisson,
+    HyperPoisson,
+    ModelII,
+)
 from symcount.ledger.claim import Claim
 from symcount.ledger.paper.notation import (
     HALF,
@@ -22,6 +28,7 @@ from symcount.ledger.paper.notation import (
 )
 
 Sample = Callable[[], Counter[int]]
+_MODEL_II_ESTIMATE = ("73.17587", "150.001", "1.7985")
 
 
 def _fish() -> Counter[int]:
@@ -49,7 +56,7 @@ def _loglik(law: CountDistribution, sample: Sample) -> sp.Expr:
 
 
 def _pearson() -> sp.Expr:
-    law, sample = ModelII("73.17587", "150.001", "1.7985"), _articles()
+    law, sample = ModelII(*_MODEL_II_ESTIMATE), _articles()
     expected = {value: sample.total() * law.pmf(value) for value in sample}
     return sp.Add(*((sample[value] - e) ** 2 / e for value, e in expected.items()))
 
@@ -114,8 +121,8 @@ CLAIMS = [
     refuted(
         "articles.model-ii.printed",
         "Table t4",
-        "Model II has a chi-square of 21.4124. The rows above it are close to Pearson's sum over "
-        "the observed values, unpooled, which is the sum taken here.",
+        "Model II has a chi-square of 21.4124. Σ (O − E)²/E, with one cell for each count that "
+        "occurs, nearly reproduces the three rows above it, so that is the sum taken here.",
         lambda: less(_pearson(), 22),
     ),
     entry(
@@ -123,5 +130,14 @@ CLAIMS = [
         "Table t4",
         "At the printed estimate that sum is 859.",
         lambda: _rounds_to(_pearson(), "859"),
+    ),
+    entry(
+        "articles.likelihoods",
+        "Table t4",
+        "At the printed estimates, the generalized Poisson has a greater likelihood than Model II.",
+        lambda: greater(
+            _loglik(GeneralizedPoisson("1.1886", "0.2991"), _articles),
+            _loglik(ModelII(*_MODEL_II_ESTIMATE), _articles),
+        ),
     ),
 ]

@@ -9,7 +9,6 @@ from sympy import Integral, Limit, exp, factorial, oo
 
 from symcount.families import GeneralizedFractionalPoisson, TiltedFractionalPoisson
 from symcount.ledger.paper.notation import (
-    HALF,
     G,
     alpha,
     at_least,
@@ -27,7 +26,7 @@ from symcount.ledger.paper.notation import (
     x,
     y,
 )
-from symcount.ledger.paper.skewness_limits import limit_claims
+from symcount.ledger.paper.skewness_limits import limit_claims, quotient
 from symcount.special import m_wright, prabhakar
 
 
@@ -51,7 +50,7 @@ def _proposition() -> list[Any]:
     return [equal(first, second), equal(G(alpha + 1) * mu**x * second, _pmf())]
 
 
-def _skewness(g: Any, inverse_mu: Any, a: sp.Expr = alpha) -> tuple[sp.Expr, sp.Expr]:
+def _skewness(a: sp.Expr, g: Any, inverse_mu: Any) -> tuple[sp.Expr, sp.Expr]:
     """The numerator, and the base of the denominator. The paper has 1 for g; it is Γ(α)."""
     g2, g3, g4 = G(2 * a), G(3 * a), G(4 * a)
     top = 6 / g4 + 6 * inverse_mu / g3 + inverse_mu**2 / g2
@@ -59,25 +58,38 @@ def _skewness(g: Any, inverse_mu: Any, a: sp.Expr = alpha) -> tuple[sp.Expr, sp.
     return G(a) * top, g * (inverse_mu / g2 + 2 / g3 - g / g2**2)
 
 
-def _quotient(g: Any, inverse_mu: Any) -> sp.Expr:
-    top, bottom = _skewness(g, inverse_mu)
-    return top / bottom ** (3 * HALF)
+def _printed(a: sp.Expr, inverse_mu: Any = 0) -> tuple[sp.Expr, sp.Expr]:
+    return _skewness(a, 1, inverse_mu)
 
 
-def _top(a: sp.Expr) -> sp.Expr:
-    return _skewness(G(a), 0, a)[0]
+def _corrected(a: sp.Expr, inverse_mu: Any = 0) -> tuple[sp.Expr, sp.Expr]:
+    return _skewness(a, G(a), inverse_mu)
 
 
-def _bottom(a: sp.Expr) -> sp.Expr:
-    return _skewness(G(a), 0, a)[1]
+def _mixing(a: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """The corrected limit again, in moments of the mixing law. Γ meets no pole here at α = 0."""
+    m1, m2, m3 = (factorial(i) * G(1 + a) / G(1 + i * a) for i in (2, 3, 4))
+    return m3 - 3 * m1 * m2 + 2 * m1**3, m2 - m1**2
 
 
-def _negative_to_one() -> list[Any]:
-    start, middle = sp.Rational("0.729729"), sp.Rational("0.95")
+def _is_mixing() -> list[Any]:
+    parts = _mixing(alpha)
+    return [*map(equal, _corrected(alpha), parts), greater(parts[1], 0)]
+
+
+def _decreasing() -> list[Any]:
+    top, bottom = _mixing(y)
+    slope = top.diff(y) * bottom - 3 * top * bottom.diff(y) / 2  # times bottom^(5/2)
+
+    def on(f: sp.Expr, start: str, stop: str) -> sp.Expr:
+        return f.subs(y, sp.Rational(start) * (1 - y) + sp.Rational(stop) * y)
+
     return [
-        less(_top(start + (middle - start) * y), 0),
-        greater(_top(middle + (1 - middle) * y).diff(y), 0),
-        equal(_top(sp.S.One), 0),
+        *_is_mixing(),
+        *(equal(slope.subs(y, end), 0) for end in (0, 1)),
+        less(on(slope.diff(y), "0", "0.1"), 0),
+        less(on(slope, "0.1", "0.8"), 0),
+        greater(on(slope.diff(y), "0.8", "1"), 0),
     ]
 
 
@@ -134,7 +146,7 @@ CLAIMS = [
         "tilted.skewness.printed",
         "§2.2",
         "The skewness of gfPd(α, α, 1, μ) holds Γ(α) once, as a factor of the numerator.",
-        lambda: equal(_law().skewness(), _quotient(1, 1 / mu)),
+        lambda: equal(_law().skewness(), quotient(*_printed(alpha, 1 / mu))),
         alpha <= 1,
         at={alpha: "1/2", mu: 2},
     ),
@@ -143,14 +155,14 @@ CLAIMS = [
         "§2.2",
         "Each of Γ(2α), Γ(3α) and Γ(4α) is divided by Γ(α), wherever it stands, in place of "
         "that one factor.",
-        lambda: equal(_law().skewness(), _quotient(G(alpha), 1 / mu)),
+        lambda: equal(_law().skewness(), quotient(*_corrected(alpha, 1 / mu))),
         alpha <= 1,
     ),
     refuted(
         "tilted.skewness-limit.printed",
         "§2.2 (skew2)",
         "The limit of that skewness as μ → ∞ holds Γ(α) once too.",
-        lambda: equal(_quotient(G(alpha), 0), _quotient(1, 0)),
+        lambda: equal(quotient(*_corrected(alpha)), quotient(*_printed(alpha))),
         alpha < 1,
         at={alpha: "1/2"},
     ),
@@ -158,32 +170,35 @@ CLAIMS = [
         "tilted.skewness-limit.corrected",
         "§2.2 (skew2)",
         "It needs the same powers of Γ(α).",
-        lambda: equal(Limit(_quotient(G(alpha), 1 / mu), mu, oo), _quotient(G(alpha), 0)),
+        lambda: equal(
+            Limit(quotient(*_corrected(alpha, 1 / mu)), mu, oo), quotient(*_corrected(alpha))
+        ),
         alpha < 1,
     ),
-    *limit_claims("tilted", "§2.2 (skew2)", _top, _bottom, "0.7297283978066694750025839767"),
+    *limit_claims("tilted", "§2.2 (skew2)", _printed, _corrected, "0.7297283978066694750025839767"),
     refuted(
         "tilted.limit-sign.printed",
         "§2.2, after (skew2)",
         "The limit of the skewness is non-negative.",
-        lambda: at_least(_quotient(G(alpha), 0), 0),
+        lambda: at_least(quotient(*_printed(alpha)), 0),
         alpha < 1,
         at={alpha: "0.8"},
     ),
     entry(
         "tilted.limit-sign.corrected",
         "§2.2, after (skew2)",
-        "It is negative for 0.729729 ≤ α < 1: its numerator is negative up to α = 0.95, and "
-        "from there rises to 0 at α = 1.",
-        _negative_to_one,
-        y <= 1,
+        "The corrected limit is negative for 0.729729 ≤ α < 1.",
+        lambda: [*_is_mixing(), less(_mixing(alpha)[0], 0)],
+        alpha >= sp.Rational("0.729729"),
+        alpha < 1,
     ),
-    checked(
+    entry(
         "tilted.limit-decreasing",
         "§2.2, after (skew2)",
-        "The limit decreases with α.",
-        lambda: less(_quotient(G(alpha), 0).diff(alpha), 0),
+        "The corrected limit decreases with α. The numerator of its derivative falls from 0 at "
+        "α = 0 up to α = 0.1, is negative from there to 0.8, and then rises to 0 at α = 1.",
+        _decreasing,
         alpha < 1,
-        at=[{alpha: sp.Rational(i, 10)} for i in (1, 3, 5, 7, 9)],
+        y <= 1,
     ),
 ]

@@ -11,6 +11,7 @@ from sympy import Derivative, Sum, binomial, exp, factorial, ff, hyper
 from symcount.families import HyperPoisson, KempGHPD
 from symcount.ledger.paper.notation import (
     beta,
+    both_dispersions,
     entry,
     equal,
     j,
@@ -181,6 +182,9 @@ CLAIMS = [
         "§3",
         "It is pFq at λ, so that Q(0) = 1. This entry is the instance p = 1, q = 2.",
         lambda: _ghpd_fmgf(lam),
+    ),
+    *both_dispersions(
+        "kemp-ghpd", "§3", over=lambda: KempGHPD([1], [2], 3), under=lambda: KempGHPD([2], [1], 3)
     ),
     entry(
         "kemp-ghpd.hyper-poisson",
