@@ -13,6 +13,8 @@ import mpmath
 import sympy as sp
 from sympy.printing.precedence import PRECEDENCE
 
+from symcount.algebra.smoothness import has_valid_derivatives
+
 LARGEST_EXPANDED = 500  # 500! has 3,768 bits
 _LARGEST_POWER_BITS = 4000
 _LARGEST_EXPONENT = 10**6
@@ -144,7 +146,7 @@ def substitute(expr: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
 
     def rebuild(node: sp.Basic) -> sp.Basic:
         if isinstance(node, (sp.Derivative, sp.Subs)):
-            expanded = node.doit(deep=False)
+            expanded = node.doit(deep=False) if has_valid_derivatives(node) else node
             return node.subs(values, simultaneous=True) if expanded == node else visit(expanded)
         if any(symbol in values for symbol in getattr(node, "bound_symbols", ())):
             free = {old: new for old, new in values.items() if old not in node.bound_symbols}

@@ -25,6 +25,11 @@ def is_smooth(expr: sp.Basic, x: sp.Symbol) -> bool:
     return all(is_smooth(arg, x) for arg in expr.args)
 
 
+def has_valid_derivatives(expr: sp.Basic) -> bool:
+    """Whether `doit` may be trusted with each unevaluated derivative in `expr`."""
+    return all(is_smooth(d.expr, x) for d in expr.atoms(sp.Derivative) for x in d.variables)
+
+
 def _is_power_series(series: sp.Sum, x: sp.Symbol) -> bool:
     """Whether a sum is finite, or has terms c(k) f(x) g(x)^k with g′/g real and never 0.
 

@@ -27,7 +27,7 @@ def _by_evalf(expr: sp.Function) -> Rule:
         result = expr.func(*arguments).evalf(bits * 3 // 10 + 2)
         if not result.is_number or result.atoms(sp.Function) or not result.is_finite:
             raise PrecisionError(f"no method is known for evaluating {shown(expr)}")
-        return from_mpmath(result._to_mpmath(bits))
+        return from_mpmath(result._to_mpmath(bits, allow_ints=False))
 
     def estimate(*values: Number) -> Ball:
         declare_estimate(f"the function {expr.func}")

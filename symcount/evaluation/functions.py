@@ -11,6 +11,7 @@ from flint import acb, arb, fmpq, fmpz_poly
 
 from symcount.algebra.held import held_gamma, held_power
 from symcount.algebra.identities import exact_limit
+from symcount.algebra.smoothness import has_valid_derivatives
 from symcount.errors import DomainError, PrecisionError
 from symcount.evaluation import arithmetic as ar
 from symcount.evaluation.conversion import to_fmpq
@@ -218,6 +219,8 @@ def _pfq(count: fmpq, *values: Number) -> Number:
 @rule.register(sp.Subs)
 @rule.register(sp.Product)
 def _deferred(expr: sp.Expr) -> Rule:
+    if not has_valid_derivatives(expr):
+        raise PrecisionError(f"{shown(expr)} may cross a kink or leave a series; use diff")
     done = expr.doit(deep=isinstance(expr, sp.Subs))
     if done.has(type(expr)):
         raise DomainError(f"SymPy cannot work out {shown(expr)}")

@@ -13,7 +13,8 @@ from symcount.algebra.polynomials import compact, is_elementary
 from symcount.algebra.products import log_of_product, merge_factors
 from symcount.combinatorics import faa_di_bruno
 from symcount.errors import DomainError
-from symcount.families.base import CountDistribution, formula
+from symcount.families.base import CountDistribution
+from symcount.families.probabilities import formula
 from symcount.inputs import as_count, as_expr, shown
 from symcount.special import count_sum, summation
 from symcount.special.sums import new_index

@@ -248,6 +248,14 @@ def test_the_usual_slips_get_advice(slip, advice):
         slip(sc.Poisson(x))
 
 
+def test_a_derivative_is_not_taken_across_a_change_of_case():
+    slope = sp.Derivative(sp.Piecewise((0, sp.Eq(x, 0)), (x, True)), x)
+    with pytest.raises(sc.PrecisionError, match="kink"):
+        sc.evaluate(slope, subs={x: 0})
+    assert sc.prove(sp.Eq(slope, 0), sp.Eq(x, 0)).status == "undecided"
+    assert sc.evaluate(sp.Derivative(x**3, x), subs={x: 2}) == 12
+
+
 def test_threads_at_different_precisions():
     def work(digits):
         return sc.evaluate(sc.COMPoisson(R(digits, 7), 2).normalizer(), digits)

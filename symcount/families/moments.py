@@ -1,0 +1,150 @@
+"""Moments of every kind, and measures of shape, derived from the factorial moments."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+
+from symcount.algebra.held import held_factorial
+from symcount.algebra.polynomials import Ring, compact, is_elementary
+from symcount.algebra.products import merge_factors
+from symcount.combinatorics.limits import MAX_ORDER
+from symcount.combinatorics.moments import MAX_CENTRAL_ORDER, convert_in_ring, stirling_rows
+from symcount.errors import DomainError
+from symcount.families.probabilities import Probabilities, at_count, formula
+from symcount.inputs import as_count, as_expr
+from symcount.special import count_sum, stirling2, taylor_coefficient
+from symcount.special.sums import new_index
+
+MAX_CUMULANT_ORDER = 200
+_WRITTEN_OUT_CUMULANT = 16  # 915 terms; the count grows like the partitions of the order
+
+
+class Moments(Probabilities):
+    def _factorial_moment(self, n: sp.Expr) -> sp.Expr:
+        raise NotImplementedError
+
+    def _scale(self) -> sp.Expr:
+        """A factor of which each nth moment has about n, to be cancelled in the skewness."""
+        return sp.S.One
+
+    @formula
+    def factorial_moment(self, n: Any) -> sp.Expr:
+        """E X(X−1)…(X−n+1). The order may be a symbol."""
+        n = _order(n, None)
+        if n == 0 or self._not_past_end(n) is sp.false:
+            return sp.Integer(int(n == 0))
+        return at_count(self._factorial_moment, n)
+
+    @formula
+    def moment(self, n: Any) -> sp.Expr:
+        """E Xⁿ. The order may be a symbol."""
+        return at_count(self._moment, _order(n, MAX_ORDER))
+
+    def _moment(self, n: sp.Expr) -> sp.Expr:
+        if n == 0:
+            return sp.S.One
+        if not n.is_Integer:
+            k = new_index()
+            term = stirling2(n, k) * self.factorial_moment(k)
+            return count_sum(sp.Lambda(k, term), 0, sp.Min(n, self.support_end))
+        *_, numbers = stirling_rows(int(n))
+        total = sp.Add(*(s * self.factorial_moment(r) for r, s in enumerate(numbers, start=1)))
+        return compact(total) if n <= 4 and is_elementary(total) else total
+
+    @formula
+    def central_moment(self, n: Any) -> sp.Expr:
+        """E (X − E X)ⁿ."""
+        n = as_count(n, "n", MAX_CENTRAL_ORDER)
+        return sp.Integer(1 - n) if n < 2 else self._converted("central", n)
+
+    @formula
+    def cumulant(self, n: Any) -> sp.Expr:
+        """The nth derivative of `cgf` at 0."""
+        n = as_count(n, "n", MAX_CUMULANT_ORDER)
+        return sp.S.Zero if n == 0 else self._converted("cumulant", n)
+
+    @formula
+    def factorial_cumulant(self, n: Any) -> sp.Expr:
+        """The nth derivative of log `fmgf` at 0."""
+        n = as_count(n, "n", MAX_CUMULANT_ORDER)
+        return sp.S.Zero if n == 0 else self._converted("factorial_cumulant", n)
+
+    def _known_moments(self, n: int) -> tuple[str, list[sp.Expr]]:
+        """The kind of moment that this family has most simply, and the first n of them."""
+        return "factorial", [self.factorial_moment(r) for r in range(1, n + 1)]
+
+    def _converted(self, target: str, n: int) -> sp.Expr:
+        source, values = self._known_moments(n)
+        elementary = all(map(is_elementary, values))
+        ring = Ring(values, expand=elementary)
+        if source == "factorial" and n > _WRITTEN_OUT_CUMULANT and len(ring.generators) > 1:
+            return _from_generating_function(values, target)
+        value = ring.lower(convert_in_ring(values, source, target, ring)[-1])
+        return compact(value) if elementary else value
+
+    def mean(self) -> sp.Expr:
+        return self.cumulant(1)
+
+    def variance(self) -> sp.Expr:
+        return self.cumulant(2)
+
+    @formula
+    def skewness(self) -> sp.Expr:
+        """κ₃ / κ₂^(3/2)."""
+        second, third = self._scaled_cumulants(3)
+        if not is_elementary(third):
+            return third / second ** sp.Rational(3, 2)
+        return self._with_signs(
+            lambda pair: merge_factors(compact(pair[1] / pair[0]) / sp.sqrt(pair[0])),
+            sp.Tuple(second, third),
+        )
+
+    @formula
+    def excess_kurtosis(self) -> sp.Expr:
+        """κ₄ / κ₂²."""
+        second, fourth = self._scaled_cumulants(4)
+        return compact(fourth / second**2) if is_elementary(fourth) else fourth / second**2
+
+    def _scaled_cumulants(self, n: int) -> tuple[sp.Expr, sp.Expr]:
+        second, other = self.cumulant(2), self.cumulant(n)
+        if second == 0:
+            raise DomainError(f"{self._shown()} has variance 0, so its shape is undefined")
+        if is_elementary(other):
+            return second, other
+        return _divided(second, self._scale() ** 2), _divided(other, self._scale() ** n)
+
+    @formula
+    def fisher_index(self) -> sp.Expr:
+        """Variance over mean: above 1 for overdispersion, and below 1 for underdispersion."""
+        mean, variance = self.mean(), self.variance()
+        if mean == 0:
+            raise DomainError(f"{self._shown()} has mean 0, so its Fisher index is undefined")
+        return compact(variance / mean) if is_elementary(variance) else _divided(variance, mean)
+
+
+def _order(n: Any, limit: int | None) -> sp.Expr:
+    n = as_expr(n, "n")
+    if n.is_number or n.is_negative or n.is_integer is False:
+        return sp.Integer(as_count(n, "n", limit))
+    return n
+
+
+def _divided(total: sp.Expr, divisor: sp.Expr) -> sp.Expr:
+    return sp.Add(*(term / divisor for term in sp.Add.make_args(total)))
+
+
+def _from_generating_function(factorial_moments: list[sp.Expr], target: str) -> sp.Expr:
+    """A moment of high order as a Taylor coefficient, which stays short."""
+    n, t = len(factorial_moments), sp.Dummy("t")
+    step = t if target == "factorial_cumulant" else sp.exp(t) - 1
+    terms = (
+        a * step**r / held_factorial(sp.S(r)) for r, a in enumerate(factorial_moments, start=1)
+    )
+    generating = sp.Add(1, *terms)
+    if target == "central":
+        generating *= sp.exp(-factorial_moments[0] * t)
+    else:
+        generating = sp.log(generating)
+    return sp.factorial(n) * taylor_coefficient(sp.Lambda(t, generating), 0, n)

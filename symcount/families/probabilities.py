@@ -1,0 +1,167 @@
+"""Probabilities and generating functions, derived from a pmf and a pgf on the support."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec
+
+import sympy as sp
+
+from symcount.algebra.held import substitute
+from symcount.algebra.pieces import tail_terms
+from symcount.algebra.products import log_of_product
+from symcount.errors import DomainError
+from symcount.families.parameters import Parametrized
+from symcount.inputs import as_expr, shown
+from symcount.kernels.balls import PRECISION_LOCK
+from symcount.special import count_sum, summation
+from symcount.special.sums import new_index
+
+_SHORT_HEAD = 4  # so few terms of the cdf read better than the whole tail
+
+Arguments = ParamSpec("Arguments")
+
+
+def formula(method: Callable[Arguments, sp.Expr]) -> Callable[Arguments, sp.Expr]:
+    """Mark a public method that builds an expression."""
+
+    @wraps(method)
+    def locked(*args: Arguments.args, **kwargs: Arguments.kwargs) -> sp.Expr:
+        # SymPy sets mpmath's global precision whenever it looks for the sign of a number.
+        with PRECISION_LOCK:
+            return method(*args, **kwargs)
+
+    return locked
+
+
+class Probabilities(Parametrized):
+    """The private hooks take arguments already known to be whole numbers inside the support."""
+
+    def _pmf(self, x: sp.Expr) -> sp.Expr:
+        raise NotImplementedError
+
+    def _pgf(self, u: sp.Expr) -> sp.Expr:
+        raise NotImplementedError
+
+    def _check_radius(self, radius: sp.Expr) -> None:
+        """Raise DomainError if E radiusˣ is infinite, and `_pgf` would not notice."""
+
+    def _cdf(self, x: sp.Expr) -> sp.Expr:
+        k = new_index()
+        return count_sum(sp.Lambda(k, self._pmf(k)), 0, x)
+
+    def _sf(self, x: sp.Expr) -> sp.Expr:
+        if (x.is_Integer and x < _SHORT_HEAD) or not self._has_summable_tail():
+            return 1 - self._cdf(x)
+        k = new_index()
+        return summation(self._pmf(k), k, x + 1, self.support_end)
+
+    def _has_summable_tail(self) -> bool:
+        """Whether the upper tail can be summed with a bound, which 1 − cdf loses far out."""
+        if self.support_end is not sp.oo:
+            return True
+        k = new_index()
+        terms = tail_terms(self._pmf(k), k)
+        return terms is not None and all(term.convergence() is not sp.false for term in terms)
+
+    def _positive_values(self) -> list[sp.Expr]:
+        ranges = self.parameter_ranges.items()
+        spans = [
+            (self._values[name], s) for name, s in ranges if name not in self.sequence_parameters
+        ]
+        above = [value for value, span in spans if span.left_open and span.start == 0]
+        return above + [1 - value for value, span in spans if span.right_open and span.end == 1]
+
+    @property
+    def support_end(self) -> sp.Expr:
+        """A count beyond which the probability is zero, or ∞."""
+        return sp.oo
+
+    @formula
+    def pmf(self, x: Any) -> sp.Expr:
+        """P(X = x)."""
+        x = _real_point(x)
+        if x.is_infinite:
+            return sp.S.Zero
+        whole = x.is_integer if x.is_integer is not None else sp.Eq(x, sp.floor(x))
+        inside = sp.And(x >= 0, whole, self._not_past_end(x))
+        if inside is sp.false:
+            return sp.S.Zero
+        return sp.Piecewise((at_count(self._pmf, x), inside), (0, True))
+
+    @formula
+    def logpmf(self, x: Any) -> sp.Expr:
+        """log P(X = x)."""
+        return self._with_signs(log_of_product, self.pmf(x))
+
+    @formula
+    def cdf(self, x: Any) -> sp.Expr:
+        """P(X ≤ x)."""
+        return self._tail(self._cdf, _real_point(x), below=0, above=1)
+
+    @formula
+    def sf(self, x: Any) -> sp.Expr:
+        """P(X > x)."""
+        return self._tail(self._sf, _real_point(x), below=1, above=0)
+
+    def _not_past_end(self, x: sp.Expr) -> sp.Basic:
+        return sp.true if self.support_end is sp.oo else x <= self.support_end
+
+    def _tail(
+        self, hook: Callable[[sp.Expr], sp.Expr], x: sp.Expr, below: int, above: int
+    ) -> sp.Expr:
+        if (x < 0) is sp.true:
+            return sp.Integer(below)
+        past = sp.S(x is sp.oo) | ~self._not_past_end(sp.floor(x) + 1)
+        if past is sp.true:
+            return sp.Piecewise((below, x < 0), (above, True))
+        return sp.Piecewise((below, x < 0), (above, past), (at_count(hook, sp.floor(x)), True))
+
+    @formula
+    def pgf(self, u: Any) -> sp.Expr:
+        """E uˣ."""
+        u = as_expr(u, "u")
+        if u.is_number and (abs(u) - 1).is_positive and self.support_end is sp.oo:
+            self._check_radius(abs(u))
+        return sp.S.One if u == 1 else self.pmf(0) if u == 0 else self._pgf(u)
+
+    def fmgf(self, t: Any) -> sp.Expr:
+        """E (1 + t)ˣ, the generating function of the factorial moments."""
+        return self.pgf(1 + as_expr(t, "t"))
+
+    def mgf(self, t: Any) -> sp.Expr:
+        """E exp(tX)."""
+        return self.pgf(sp.exp(as_expr(t, "t")))
+
+    @formula
+    def cgf(self, t: Any) -> sp.Expr:
+        """log E exp(tX)."""
+        t, real = as_expr(t, "t"), sp.Dummy("t", real=True)
+        if t.is_number and t.is_real:
+            return self._with_signs(log_of_product, self.mgf(t))
+        self.mgf(t)  # which refuses a number at which the expectation does not exist
+        return substitute(self._with_signs(log_of_product, self.mgf(real)), {real: t})
+
+    def _with_signs(self, simplify: Callable[[Any], sp.Expr], expr: sp.Basic) -> sp.Expr:
+        """`simplify(expr)`, knowing what the ranges make positive, such as λ or 1 − p."""
+        unknown = {value for value in self._positive_values() if not value.is_positive}
+        twins = {value: sp.Dummy(positive=True) for value in unknown}
+        if not twins:
+            return simplify(expr)
+        return substitute(simplify(substitute(expr, twins)), {t: s for s, t in twins.items()})
+
+
+def _real_point(x: Any) -> sp.Expr:
+    x = as_expr(x, "x", infinite=True)
+    if x.is_extended_real is False:
+        raise DomainError(f"x = {shown(x)}, but it must be real")
+    return x
+
+
+def at_count(hook: Callable[[sp.Expr], sp.Expr], x: sp.Expr) -> sp.Expr:
+    """`hook(x)`, derived for a whole number even if SymPy does not know x to be one."""
+    if x.is_integer and x.is_nonnegative:
+        return hook(x)
+    whole = new_index()
+    return substitute(hook(whole), {whole: x})
