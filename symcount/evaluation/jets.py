@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from itertools import islice
 from math import factorial
@@ -83,7 +83,7 @@ class Jet:
                 )
                 for leaf, place in self._leaves.items()
             }
-            series = _combined(self._expr, known)
+            series = combined(self._expr, known)
         except (PrecisionError, LimitError, ValueError, ZeroDivisionError):
             return unknown
         coefficients = [series[j] for j in range(self._length)]
@@ -118,8 +118,7 @@ class Model:
 
     def __init__(self, expr: sympy.Expr, symbol: sympy.Symbol) -> None:
         self._expr, self._symbol = expr, symbol
-        self._towers: dict[sympy.Expr, list[sympy.Expr]] = {}
-        self._collect(expr)
+        self._towers = {leaf: self._tower(leaf) for leaf in dict.fromkeys(polynomial_leaves(expr))}
         if all(leaf.func in _SERIES or leaf.is_number or leaf == symbol for leaf in self._towers):
             raise PrecisionError("Arb's own series are quicker")
         towers = self._towers.values()
@@ -139,27 +138,33 @@ class Model:
             if not all(value.is_finite() for value in values):
                 return unknown
             known[leaf] = arb_poly([value / factorial(j) for j, value in enumerate(values)])
-        return _combined(self._expr, known)
+        return combined(self._expr, known)
 
-    def _collect(self, node: sympy.Expr) -> None:
-        is_power = node.is_Pow and node.exp.is_Integer and 0 < node.exp <= 4
-        if not node.is_number and (node.is_Add or node.is_Mul or is_power):
-            for argument in node.args:
-                self._collect(argument)
-        elif node not in self._towers:
-            self._towers[node] = tower = [node]
-            for _ in range(_MODEL_ORDER):
-                # Each derivative must again be one call, or the tower would grow too large.
-                _, call = tower[-1].as_independent(self._symbol, as_Add=False)
-                if not (call.is_Atom or (call.is_Function and is_analytic(call, self._symbol))):
-                    raise PrecisionError(f"{node} has no short derivatives")
-                tower.append(tower[-1].diff(self._symbol))
+    def _tower(self, leaf: sympy.Expr) -> list[sympy.Expr]:
+        tower = [leaf]
+        for _ in range(_MODEL_ORDER):
+            # Each derivative must again be one call, or the tower would grow too large.
+            _, call = tower[-1].as_independent(self._symbol, as_Add=False)
+            if not (call.is_Atom or (call.is_Function and is_analytic(call, self._symbol))):
+                raise PrecisionError(f"{leaf} has no short derivatives")
+            tower.append(tower[-1].diff(self._symbol))
+        return tower
 
 
-def _combined(node: sympy.Expr, known: dict[sympy.Expr, Expansion]) -> Expansion:
+def polynomial_leaves(node: sympy.Expr) -> Iterator[sympy.Expr]:
+    """The parts in which `node` is a polynomial of low degree, constants included."""
+    is_power = node.is_Pow and node.exp.is_Integer and 0 < node.exp <= 4
+    if not node.is_number and (node.is_Add or node.is_Mul or is_power):
+        for argument in node.args:
+            yield from polynomial_leaves(argument)
+    else:
+        yield node
+
+
+def combined(node: sympy.Expr, known: dict[sympy.Expr, Expansion]) -> Expansion:
     """The expansion of `node`, from those of its leaves."""
     if node not in known:
-        parts = [_combined(argument, known) for argument in node.args]
+        parts = [combined(argument, known) for argument in node.args]
         if node.is_Add or node.is_Mul:
             known[node] = reduce(add if node.is_Add else mul, parts)
         elif node.is_Pow and node.exp.is_Integer:

@@ -11,22 +11,35 @@ from functools import cached_property, reduce
 from typing import TypeAlias
 
 import sympy
-from flint import arb, arb_poly, fmpq
+from flint import acb, arb, arb_poly, fmpq
 
+from symcount.algebra.held import substitute
 from symcount.errors import DomainError, PrecisionError
 from symcount.evaluation.jets import Jet, Model, as_real
+from symcount.evaluation.maclaurin import Maclaurin
 from symcount.evaluation.program import Program
 from symcount.kernels.balls import Real, indeterminate
 
 Span: TypeAlias = tuple[fmpq, fmpq]
 
 _ORDER = 9
+_LONGEST_BITS = 2**16
 
 
 def span_ball(span: Span) -> arb:
     """A ball that holds the whole span."""
     hull = arb(span[0]).union(arb(span[1]))
     return hull.nonnegative_part() if span[0] == 0 else hull
+
+
+def fractions_around(value: arb) -> Span | None:
+    """The ends of a ball, unless it is too large or too small to be written out."""
+    if not value.is_finite() or not abs(value) < arb(2) ** _LONGEST_BITS:
+        return None
+    if 0 < abs(value.mid()) < arb(2) ** -_LONGEST_BITS:
+        return None
+    radius = value.rad() if value.is_exact() else max(value.rad(), arb(2) ** (-2 * _LONGEST_BITS))
+    return value.mid().fmpq() - radius.fmpq(), value.mid().fmpq() + radius.fmpq()
 
 
 def simplest_between(low: fmpq, high: fmpq) -> fmpq:
@@ -52,15 +65,20 @@ class Range:
         # Assumptions such as integer=True would let SymPy simplify the derivatives wrongly.
         self._symbols = [sympy.Dummy(symbol.name, real=True) for symbol in symbols]
         self._expr = expr.xreplace(dict(zip(symbols, self._symbols, strict=True)))
-        self._program = Program([self._expr], self._symbols)
+        tests = (r for r in self._expr.atoms(sympy.Rel) if r.free_symbols <= set(self._symbols))
+        compared = [side for relation in tests for side in relation.args]
+        self._program = Program([self._expr, *compared], self._symbols)
         self._zero_orders: dict[fmpq, int] = {}
 
     def value(self, values: Sequence[Real]) -> arb:
         """The plain enclosure at exact values or balls."""
         try:
-            return as_real(self._program(list(values))[0])
+            parts = self._program.trace(values)
         except DomainError:
             return indeterminate()
+        # A bounded function, such as a step, can hide a pole in its argument.
+        balls = (v for part, v in parts.items() if isinstance(v, (arb, acb)) and not part.is_Atom)
+        return as_real(parts[self._expr]) if all(v.is_finite() for v in balls) else indeterminate()
 
     def mean_value_form(self, box: Sequence[Span]) -> tuple[arb, list[arb]]:
         """Enclosures of the expression and its gradient: f(m) + ∇f(box)·(box − m)."""
@@ -90,10 +108,14 @@ class Range:
         value = _tighter(wide[0], _polynomial_range(polynomial, radius))
         return value, _tighter(wide[1], _polynomial_range(polynomial.derivative(), radius))
 
+    def keeps_sign(self, span: Span) -> bool:
+        """Whether the Maclaurin coefficients of a function of one symbol rule out a zero."""
+        return self._maclaurin is not None and self._maclaurin.keeps_sign(*span)
+
     def vanishes_at(self, point: sympy.Expr, order: int = 0) -> bool:
         """Whether a function of one symbol, or a derivative of it, is exactly 0 at `point`."""
         (symbol,) = self._symbols
-        return sympy.expand(self._expr.diff(symbol, order).xreplace({symbol: point})) == 0
+        return sympy.expand(substitute(self._expr.diff(symbol, order), {symbol: point})) == 0
 
     def lone_zero(self, span: Span) -> tuple[fmpq, int, int] | None:
         """(c, m, s) if f = (x − c)^m g on the span, with m ≥ 1 and g of constant sign s.
@@ -131,6 +153,13 @@ class Range:
     def _model(self) -> Model | None:
         try:
             return Model(self._expr, self._symbols[0])
+        except (PrecisionError, DomainError):
+            return None
+
+    @cached_property
+    def _maclaurin(self) -> Maclaurin | None:
+        try:
+            return Maclaurin(self._expr, self._symbols[0])
         except (PrecisionError, DomainError):
             return None
 

@@ -12,10 +12,10 @@ import sympy as sp
 from symcount.errors import DomainError, LimitError
 from symcount.families.dispersion_conditions import sufficient_conditions
 from symcount.families.dispersion_criteria import SIGNS, Criteria
-from symcount.proof.assumptions import Assumptions, as_condition, listed
+from symcount.proof.assumptions import Assumptions, listed
 from symcount.proof.case import Case
 from symcount.proof.claims import Claim, exact_sign
-from symcount.proof.prover import Budget, as_steps, find_witness, no_witness
+from symcount.proof.prover import Budget, as_steps, no_witness, slips, witnesses
 from symcount.proof.refutation import Evidence, Hunt
 from symcount.proof.verdict import Point, Step, Verdict, point_formula
 
@@ -23,6 +23,10 @@ if TYPE_CHECKING:
     from symcount.families.base import CountDistribution
 
 _BRIEF_EFFORT, _FULL_EFFORT = 60, 600
+_NO_DISTRIBUTION = (
+    "No point that satisfies the assumptions and gives a distribution was found, "
+    "so they may be contradictory"
+)
 _MEANING = {"over": "is above", "under": "is below", "equi": "equals"}
 
 
@@ -50,20 +54,53 @@ def decide_dispersion(
     symbols, extra = distribution.free_symbols, listed(assuming)
     assumptions = Assumptions([distribution.domain, *extra], symbols)
     cases = budget.spend(0.5, assumptions.cases, None)
-    witness = budget.spend(0.5, lambda: find_witness(assumptions, cases), None) if cases else None
-    if cases is None or witness is None:
+    if not cases:
         return DispersionVerdict("undecided", no_witness(assumptions, cases).steps)
+    witness = budget.spend(0.5, lambda: _valid_point(distribution, assumptions, cases), None)
+    if witness is None:
+        return DispersionVerdict("undecided", (Step(_NO_DISTRIBUTION),))
     study = _Study(Criteria(distribution, assumptions), cases, budget)
     verdict = study.decide(witness)
+    verdict = replace(verdict, steps=(*slips(assumptions), *verdict.steps))
     conditions = {}
     if symbols and (extra or verdict.kind not in SIGNS):
         conditions = _conditions(distribution, budget)
     if verdict.kind in SIGNS:
+        assumed = sp.And(*assumptions.conditions[1:])
         known = conditions.get(verdict.kind, sp.false)
-        if assumptions.restricted(cases, as_condition(~known, "condition")):
-            conditions[verdict.kind] = sp.Or(known, sp.And(*assumptions.conditions[1:]))
+        either = partial(_either, distribution, known, assumed)
+        conditions[verdict.kind] = budget.spend(1, either, known | assumed)
         return replace(verdict, conditions=conditions)
     return study.with_conditions(verdict, conditions)
+
+
+def _valid_point(
+    distribution: CountDistribution, assumptions: Assumptions, cases: list[Case]
+) -> Point | None:
+    """A point that gives a distribution: the domain of a user's family may hold others too."""
+    valid = (p for p in witnesses(assumptions, cases) if _at(distribution, p) is not None)
+    return next(valid, None)
+
+
+def _at(law: CountDistribution, point: Point) -> CountDistribution | None:
+    try:
+        return law.subs({s: point[s] for s in law.free_symbols}) if law.free_symbols else law
+    except (DomainError, LimitError):
+        return None
+
+
+def _either(distribution: CountDistribution, known: sp.Basic, new: sp.Basic) -> sp.Basic:
+    """`known` or `new`, without the clauses that the other side covers within the domain."""
+
+    def covers(wider: sp.Basic, narrower: sp.Basic) -> bool:
+        try:
+            return not Assumptions([distribution.domain, narrower, ~wider], ()).cases()
+        except (DomainError, LimitError):
+            return False
+
+    if known is sp.false or covers(known, new):
+        return new if known is sp.false else known
+    return sp.Or(new, *(clause for clause in sp.Or.make_args(known) if not covers(new, clause)))
 
 
 def _conditions(distribution: CountDistribution, budget: Budget) -> dict[str, sp.Basic]:
@@ -71,9 +108,10 @@ def _conditions(distribution: CountDistribution, budget: Budget) -> dict[str, sp
 
     def collect() -> None:
         domain = Assumptions(distribution.domain, distribution.free_symbols)
-        criteria = Criteria(distribution, domain)
-        for kind, condition in sufficient_conditions(criteria, domain.cases()):
-            found[kind] = sp.Or(found.get(kind, sp.false), condition)
+        criteria, cases = Criteria(distribution, domain), domain.cases()
+        for kind, condition in sufficient_conditions(criteria, cases):
+            if _valid_point(distribution, domain, domain.restricted(cases, condition)) is not None:
+                found[kind] = _either(distribution, found.get(kind, sp.false), condition)
 
     budget.spend(0.5, collect, None)
     return {kind: found[kind] for kind in SIGNS if kind in found}
@@ -120,7 +158,8 @@ class _Study:
 
         def visit() -> None:
             for condition in (c for kind, c in conditions.items() if kind not in self._witnesses):
-                point = find_witness(assumptions, assumptions.restricted(self._cases, condition))
+                cases = assumptions.restricted(self._cases, condition)
+                point = _valid_point(self._criteria.distribution, assumptions, cases)
                 if point is not None:
                     self._record(point)
             for kind in ("over", "under"):
@@ -146,12 +185,12 @@ class _Study:
         return DispersionVerdict("proved", steps, kind=kind)
 
     def _depends(self) -> DispersionVerdict:
-        witnesses = {kind: self._witnesses[kind] for kind in SIGNS if kind in self._witnesses}
+        found = {kind: self._witnesses[kind] for kind in SIGNS if kind in self._witnesses}
         steps = tuple(
             Step(f"The variance certainly {_MEANING[kind]} the mean at", point_formula(point))
-            for kind, point in witnesses.items()
+            for kind, point in found.items()
         )
-        return DispersionVerdict("proved", steps, kind="depends", witnesses=witnesses)
+        return DispersionVerdict("proved", steps, kind="depends", witnesses=found)
 
     def _hunt(self, search: Callable[[Hunt], None], claim: Claim, evidence: Evidence) -> None:
         known, patience = len(self._witnesses), self._budget.seconds / 20
@@ -165,9 +204,9 @@ class _Study:
 
     def _record(self, point: Point) -> str | None:
         """The kind at `point`, certified, if the point gives a distribution."""
-        law = self._criteria.distribution
+        if (law := _at(self._criteria.distribution, point)) is None:
+            return None
         try:
-            law = law.subs({s: point[s] for s in law.free_symbols}) if law.free_symbols else law
             sign = exact_sign(law.variance() - law.mean())
         except (DomainError, LimitError):
             return None

@@ -86,7 +86,8 @@ def _indicators(criteria: Criteria, case: Case) -> list[sp.Expr]:
     excess = criteria.excess_on(case)
     weight = criteria.weight(case) if has_series(excess) else None
     if weight is None or weight.end != sp.oo:
-        return [excess]
+        # Factored, it loses fewer digits, and a lost sign would pass for "equi".
+        return [excess if excess.has(sp.Piecewise, sp.nan, sp.zoo) else factored(excess).expr()]
     # Without its factors r^k, the curvature no longer mentions λ.
     return [weight.unscaled().curvature(weight.start + place) for place in _PLACES]
 

@@ -9,7 +9,6 @@ import sympy as sp
 
 from symcount.algebra.held import substitute
 from symcount.errors import SymcountError
-from symcount.families.weighted import WeightedFamily
 from symcount.proof.assumptions import Assumptions
 from symcount.proof.case import Case
 from symcount.proof.claims import Claim
@@ -18,7 +17,7 @@ from symcount.proof.goal import Goal, Note, Proof, first, together
 from symcount.proof.normal import without_branches
 from symcount.proof.rules import new_search
 from symcount.proof.series import has_series
-from symcount.proof.turan import TURAN, Weight, turan_sign
+from symcount.proof.turan import TURAN, Weight, coefficient_signs, turan_sign
 from symcount.special.sums import new_index
 
 if TYPE_CHECKING:
@@ -26,6 +25,8 @@ if TYPE_CHECKING:
 
 SIGNS = {"over": 1, "under": -1, "equi": 0}
 _MOST_LEADING_ZEROS = 50
+_OPENING = "P(X = k) is proportional to w(k)/k!, where w(k) is"
+_CONCLUSION = "that is the sign of the variance less the mean"
 
 
 class Criteria:
@@ -90,9 +91,9 @@ class Criteria:
             yield self._by_moments(excess, sign, case, effort)
         if (weight := self.weight(case)) is not None:
             yield self._by_weight(weight, sign, case, effort)
+            if sign:
+                yield self._by_coefficients(weight, sign, case, effort)
         if has_series(excess):
-            if weight is not None and sign:
-                yield self._by_coefficients(sign, case, effort)
             closed = excess.rewrite("closed")
             if weight is None or not has_series(closed):
                 yield self._by_moments(closed, sign, case, effort)
@@ -107,31 +108,15 @@ class Criteria:
                 turan_sign(goal, weight, s, bool(sign)) for s in ([sign] if sign else [1, -1])
             )
 
-        opening = Note("P(X = k) is proportional to w(k)/k!, where w(k) is", weight.expr)
-        closing = Note(
-            f"By the lemma '{TURAN}', that is the sign of the variance less the mean", None, TURAN
-        )
+        opening = Note(_OPENING, weight.expr)
+        closing = Note(f"By the lemma '{TURAN}', {_CONCLUSION}", None, TURAN)
         return together([(opening,), new_search(effort).deepen(attempt, case.region), (closing,)])
 
-    def _by_coefficients(self, sign: int, case: Case, effort: int) -> Proof | None:
-        """Every coefficient of the Turán expression, as a series in λ > 0, has the one sign."""
-        law, k = self.distribution, new_index()
-        if not isinstance(law, WeightedFamily):
-            return None
-        coefficient = law.turan_coefficient(k)
-        coefficient, rate = (
-            case.apply(substitute(e, self.assumptions.stand_ins | {k: self._index}))
-            for e in (coefficient, law._rate)
-        )
-        orders = case.region.with_integer(self._index).where(self._index, False)
-
-        def attempt(goal: Goal) -> Proof | None:
-            return together([goal.show(rate, True), goal.show(sign * coefficient, True, orders)])
-
-        closing = Note(
-            "By the coefficient condition, that is the sign of the variance less the mean"
-        )
-        return together([new_search(effort // 4).deepen(attempt, case.region), (closing,)])
+    def _by_coefficients(self, weight: Weight, sign: int, case: Case, effort: int) -> Proof | None:
+        search = new_search(effort)
+        signs = search.deepen(lambda goal: coefficient_signs(goal, weight, sign), case.region)
+        closing = Note(f"By the coefficient condition, {_CONCLUSION}")
+        return together([(Note(_OPENING, weight.expr),), signs, (closing,)])
 
 
 def _claim(excess: sp.Expr, sign: int) -> Claim:

@@ -17,6 +17,7 @@ from symcount.proof.probes import ordered
 from symcount.proof.region import Region
 
 MOST_CASES = 256
+INFINITIES = frozenset({sympy.oo, -sympy.oo})
 _OWN_SIGNS = {"positive": ">", "nonnegative": ">=", "negative": "<", "nonpositive": "<="}
 
 
@@ -27,7 +28,10 @@ class Assumptions:
     """
 
     def __init__(self, assuming: object, symbols: Iterable[sympy.Symbol]) -> None:
-        self.conditions = [as_condition(part, "assuming") for part in listed(assuming)]
+        given = listed(assuming)
+        self.conditions = [as_condition(part, "assuming") for part in given]
+        # Python's == and != give these, so they are likely to be slips.
+        self.plain_truths = {part for part in given if isinstance(part, bool)}
         mentioned = set(symbols).union(*(condition.free_symbols for condition in self.conditions))
         self.stand_ins = {s: sympy.Dummy(s.name, real=True) for s in ordered(mentioned)}
         _check_symbols(list(self.stand_ins))
@@ -73,6 +77,8 @@ class Assumptions:
                 replace(case, region=case.region.with_integer(member)) if member.is_Symbol else case
             )
             return [] if member.is_Rational and not member.is_Integer else [whole]
+        if INFINITIES.intersection(condition.args):
+            return [case]
         expr = case.apply(self.inward(condition.lhs - condition.rhs))
         return list(parts_where(case, expr, condition.rel_op))
 
@@ -116,8 +122,15 @@ def as_condition(condition: object, name: str) -> sympy.Basic:
 
 def _relation(relation: sympy.Rel, name: str) -> sympy.Basic:
     left, right = (as_expr(side, f"a side of {name}", infinite=True) for side in relation.args)
-    if {left, right} & {sympy.oo, -sympy.oo}:
-        return relation.func(*(side if side.is_infinite else 0 for side in (left, right)))
+    if INFINITIES.intersection([left, right]):
+        if_finite = relation.func(*(side if side in INFINITIES else 0 for side in (left, right)))
+        if all(side in INFINITIES or side.is_Symbol or side.is_Rational for side in (left, right)):
+            return if_finite
+        if not if_finite or relation.rel_op in (">=", "<="):
+            raise DomainError(
+                f"{name} = {shown(relation)} allows an infinite value, but claims are about "
+                "finite numbers; write expr < oo to say that expr is finite"
+            )
     return relation.func(left, right, evaluate=False)
 
 

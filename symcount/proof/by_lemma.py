@@ -8,11 +8,10 @@ from typing import TypeAlias
 
 import sympy
 
-from symcount.algebra.held import substitute
 from symcount.proof import lemmas
 from symcount.proof.algebraic import beyond_limit
 from symcount.proof.goal import Goal, Proof, together
-from symcount.proof.probes import ordered
+from symcount.proof.probes import ordered, substituted
 from symcount.proof.rational import expanded, ratio, to_rational
 from symcount.proof.region import Limit
 
@@ -76,7 +75,7 @@ def _comparable(goal: Goal, u: sympy.Expr, others: list[sympy.Expr]) -> Iterator
     if not others and len(u.free_symbols) == 1:
         (symbol,) = u.free_symbols
         ends = (end for end in goal.region.hull(symbol) if end is not None and abs(end) < 100)
-        yield from (substitute(u, {symbol: to_rational(end)}) for end in ends if end.q < 10**6)
+        yield from (substituted(u, {symbol: to_rational(end)}) for end in ends if end.q < 10**6)
 
 
 def _compare(

@@ -8,10 +8,9 @@ from itertools import filterfalse, product
 
 import sympy
 
-from symcount.algebra.held import substitute
 from symcount.evaluation.jets import is_analytic
 from symcount.proof.goal import Goal, Note, Proof, together
-from symcount.proof.probes import ordered
+from symcount.proof.probes import ordered, substituted
 from symcount.proof.rational import ratio
 from symcount.proof.region import Constraint, Limit, Region
 
@@ -34,7 +33,7 @@ def by_derivative(goal: Goal) -> Iterator[Proof | None]:
 def _by_slope(goal: Goal, symbol: sympy.Symbol, form: sympy.Expr) -> Iterator[Proof | None]:
     for limit in goal.region.limits(symbol):
         path, inside = (_towards(goal.region, symbol, limit, strict) for strict in (False, True))
-        start, rise = substitute(form, {symbol: limit.value}), limit.side * form.diff(symbol)
+        start, rise = substituted(form, {symbol: limit.value}), limit.side * form.diff(symbol)
         if not (goal.plausible(start, False) and goal.plausible(rise, False, inside)):
             continue
         if (continuous := goal.defined(form, path)) is None:
@@ -55,7 +54,7 @@ def by_concavity(goal: Goal) -> Iterator[Proof | None]:
         for low, high in product(limits, limits):
             if low.side <= high.side:
                 continue
-            ends = [substitute(goal.expr, {symbol: limit.value}) for limit in (low, high)]
+            ends = [substituted(goal.expr, {symbol: limit.value}) for limit in (low, high)]
             if not all(goal.plausible(end, False) for end in ends):
                 continue
             path, inside = (
@@ -74,9 +73,11 @@ def by_concavity(goal: Goal) -> Iterator[Proof | None]:
                     for end, limit in zip(ends, (low, high), strict=True)
                 ]
                 premises = together(goal.show(*n) for n in [*needs, (bend, strict_bend, inside)])
-                continuous = None if premises is None else goal.defined(goal.expr, path)
+                # At a corner the first derivative has no value, though the second may seem to.
+                regular = [(goal.expr, path), (goal.expr.diff(symbol), inside)]
+                smooth = None if premises is None else together(goal.defined(*n) for n in regular)
                 reason = "It holds at the bounds, and the gap is concave between them"
-                yield _from_bounds(goal, reason, symbol, [low, high], continuous, premises)
+                yield _from_bounds(goal, reason, symbol, [low, high], smooth, premises)
 
 
 def by_induction(goal: Goal) -> Iterator[Proof | None]:
@@ -86,8 +87,8 @@ def by_induction(goal: Goal) -> Iterator[Proof | None]:
             if limit.side < 0 or not goal.region.is_integer(limit.value):
                 continue
             path = _towards(goal.region, symbol, limit, False).with_integer(symbol)
-            start = substitute(goal.expr, {symbol: limit.value})
-            rise = substitute(goal.expr, {symbol: symbol + 1}) - goal.expr
+            start = substituted(goal.expr, {symbol: limit.value})
+            rise = substituted(goal.expr, {symbol: symbol + 1}) - goal.expr
             if goal.plausible(rise, False, path):
                 needs = [(start, goal.strict, goal.region), (rise, False, path)]
                 premises = together(goal.show(*need) for need in needs)

@@ -11,11 +11,12 @@ import sympy
 from symcount.algebra.held import substitute
 from symcount.algebra.terms import linear_parts
 from symcount.proof.normal import branch_points, without_branches
-from symcount.proof.probes import ordered
+from symcount.proof.probes import ordered, substituted
 from symcount.proof.rational import factored
 from symcount.proof.region import Constraint, Region
 
 _MOST_FACTORS = 10
+_HIGHEST_SOLVED = 12
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,8 @@ class Case:
     values: tuple[tuple[sympy.Symbol, sympy.Expr], ...] = ()
 
     def apply(self, expr: sympy.Expr) -> sympy.Expr:
-        return substitute(expr, dict(self.values))
+        # A branch that has no value may not be in force, so it must not make the whole nan.
+        return (substitute if expr.has(sympy.Piecewise) else substituted)(expr, dict(self.values))
 
     def where(self, expr: sympy.Expr, strict: bool) -> Case:
         return replace(self, region=self.region.where(expr, strict))
@@ -65,13 +67,15 @@ def parts_where(case: Case, expr: sympy.Expr, relation: str) -> Iterator[Case]:
 
 
 def _inverted(expr: sympy.Expr) -> sympy.Expr:
-    """For a·log(u) + b or a·exp(u) + b, a plainer expression that has the same sign."""
-    for call in expr.atoms(sympy.log, sympy.exp):
+    """For a·f(u) + b, with f a logarithm, exponential or root, a plainer one of the same sign."""
+    roots = [p for p in expr.atoms(sympy.Pow) if p.exp.is_Rational and p.exp.p == 1 < p.exp.q <= 12]
+    for call in [*expr.atoms(sympy.log, sympy.exp), *roots]:
         slope, offset = linear_parts(expr, call) or (sympy.S.Zero, expr)
         if slope.is_Rational and slope != 0 and offset.is_Rational:
             level = -offset / slope
             if isinstance(call, sympy.log) or level > 0:
-                return slope * (call.args[0] - call.inverse()(level))
+                threshold = level**call.exp.q if call.is_Pow else call.inverse()(level)
+                return slope * (call.args[0] - threshold)
     return expr
 
 
@@ -86,7 +90,8 @@ def _by_factors(case: Case, expr: sympy.Expr, relation: str) -> Iterator[Case]:
     if constant == 0:
         yield from [case] if relation != ">" else []
     elif relation == "==":
-        yield from (case.where_zero(piece) for piece, divides in pieces if not divides)
+        zeros = (zero for piece, divides in pieces if not divides for zero in _root_gaps(piece))
+        yield from map(case.where_zero, zeros)
     elif len(pieces) > _MOST_FACTORS:
         yield case.where(expr, relation == ">")
     else:
@@ -104,6 +109,15 @@ def _linear_factors(factor: sympy.Expr) -> list[sympy.Expr]:
         polynomial = sympy.Poly(factor, *factor.free_symbols)
         if polynomial.degree() == 2 and polynomial.domain.is_ZZ and polynomial.discriminant() > 0:
             return [polynomial.LC(), *(polynomial.gen - root for root in polynomial.real_roots())]
+    return [factor]
+
+
+def _root_gaps(factor: sympy.Expr) -> list[sympy.Expr]:
+    """x − r for each real root r of a polynomial in one symbol; anything else stays whole."""
+    if len(factor.free_symbols) == 1 and factor.is_polynomial():
+        polynomial = sympy.Poly(factor, *factor.free_symbols)
+        if 2 < polynomial.degree() <= _HIGHEST_SOLVED and polynomial.domain.is_ZZ:
+            return [polynomial.gen - root for root in polynomial.real_roots()]
     return [factor]
 
 

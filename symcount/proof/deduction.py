@@ -59,7 +59,9 @@ def regular_parts(
         return [case]
     pieces = ordered(without_branches(case.apply(expr), case.region).atoms(sympy.Piecewise))
     pivots = [pivot for piece in pieces for pivot in branch_points(piece)]
-    pivot = next((p for p in pivots if len(case.region.signs(p)) > 1), None)
+    # A cut along a pivot would lose the points where the pivot has no value.
+    undecided = (p for p in pivots if len(case.region.signs(p)) > 1)
+    pivot = next((p for p in undecided if is_evidently_defined(p, case.region)), None)
     if pivot is not None:
         parts = [case.where(pivot, True), case.where_zero(pivot), case.where(-pivot, True)]
     else:
@@ -97,7 +99,7 @@ def _inequality(goal: Goal, claim: Claim) -> Proof | None:
 
 
 def _sides_defined(goal: Goal, claim: Claim) -> Proof | None:
-    return together(map(goal.defined, (claim.left, claim.right)))
+    return together(map(goal.defined, (claim.left, claim.right, *claim.hidden_parts)))
 
 
 def _equation(claim: Claim, region: Region) -> Proof | None:
@@ -106,7 +108,8 @@ def _equation(claim: Claim, region: Region) -> Proof | None:
     if proof is None:
         both_ways = sympy.Eq(claim.gap, 0, evaluate=False)
         proof = search.deepen(lambda goal: show_condition(goal, both_ways), region)
-    if proof is None or all(is_evidently_defined(s, region) for s in (claim.left, claim.right)):
+    parts = (claim.left, claim.right, *claim.hidden_parts)
+    if proof is None or all(is_evidently_defined(part, region) for part in parts):
         return proof
     return (*proof, Note("The equation is asserted only where both of its sides are defined"))
 

@@ -5,12 +5,14 @@ Only the functions listed here are admitted, and each only where it is continuou
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import sympy
 
 from symcount.algebra.held import held_gamma
 from symcount.proof import lemmas
 from symcount.proof.goal import Goal, Proof, first, together
-from symcount.proof.normal import AS_GAMMAS, POWERS, resolved
+from symcount.proof.normal import AS_GAMMAS, POWERS, resolved, truth
 from symcount.proof.probes import sign_of, value_at
 from symcount.proof.series import series_defined
 
@@ -24,13 +26,21 @@ def defined(goal: Goal) -> Proof | None:
     node = goal.expr
     if isinstance(node, sympy.Piecewise):
         branch = resolved(node, goal.region)
-        return None if branch == node else goal.defined(branch)
+        return None if branch == node else together(map(goal.defined, [*_tested(goal), branch]))
     if isinstance(node, _ELEMENTARY):
         parts = together(goal.defined(argument) for argument in node.args)
         return None if parts is None else together([parts, _in_domain(goal)])
     if node.is_number and sign_of(value_at(node, {})) is not None:
         return ()
     return series_defined(goal)
+
+
+def _tested(goal: Goal) -> Iterator[sympy.Expr]:
+    """The sides of the conditions that a Piecewise goes through, up to the one that holds."""
+    for _, condition in goal.expr.args:
+        yield from (side for relation in condition.atoms(sympy.Rel) for side in relation.args)
+        if truth(condition, goal.region):
+            return
 
 
 def _in_domain(goal: Goal) -> Proof | None:

@@ -31,6 +31,7 @@ Proof: TypeAlias = tuple[Note, ...]
 Rule: TypeAlias = Callable[["Goal"], Iterator[Proof | None]]
 
 CASE = "Case"  # the text of a heading, under which steps hold only on part of the region
+EVERY_CASE = "In every case"
 _DEPTHS = (4, 7, 11, 16, 22)
 _NEVER = 10**6
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import TypeAlias
 
@@ -10,6 +10,7 @@ import sympy
 from flint import fmpq
 from sympy.core.function import AppliedUndef
 
+from symcount.algebra.held import substitute
 from symcount.errors import DomainError, LimitError, PrecisionError, SymcountError
 from symcount.evaluation.program import Program
 from symcount.kernels.balls import Ball, Number, ball, indeterminate, working_precision
@@ -22,6 +23,14 @@ QUICK_BITS = 128
 def ordered(items: object) -> list[sympy.Basic]:
     """A set of expressions in an order that is the same in every run."""
     return sorted(items, key=sympy.default_sort_key)  # type: ignore[call-overload]
+
+
+def substituted(expr: sympy.Expr, values: Mapping[sympy.Symbol, object]) -> sympy.Expr:
+    """`expr` at `values`; nan where a function refuses its argument, as Max does a pole."""
+    try:
+        return substitute(expr, values)
+    except (DomainError, ValueError, TypeError):
+        return sympy.nan
 
 
 def value_at(expr: sympy.Expr, sample: Sample, bits: int = QUICK_BITS) -> Number | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 import sympy
@@ -15,15 +15,18 @@ from symcount.inputs import shown
 from symcount.proof.assumptions import Assumptions, as_condition
 from symcount.proof.case import Case
 from symcount.proof.claims import Claim
-from symcount.proof.deduction import case_by_case, deduce
-from symcount.proof.goal import CASE, Note, Proof
+from symcount.proof.deduction import case_by_case, deduce, is_evidently_defined
+from symcount.proof.goal import CASE, EVERY_CASE, Note, Proof
 from symcount.proof.refutation import Evidence, Hunt
 from symcount.proof.subdivision import subdivide
 from symcount.proof.verdict import Point, Status, Step, Verdict, point_formula
 
 Result = TypeVar("Result")
 
-_USE_EQ = "A relation arrived as plain False. `==` compares form, not value, so write Eq(a, b)"
+_SLIP = (
+    "A relation arrived as plain {}. `==` and `!=` compare form, not value, "
+    "so write Eq(a, b) or Ne(a, b)"
+)
 _BRIEF_EFFORT, _FULL_EFFORT = 40, 1000
 _BRIEF_BOXES, _FULL_BOXES = 400, 20_000
 
@@ -36,15 +39,15 @@ def prove(claim: object, assuming: object = (), *, seconds: float = 30) -> Verdi
     are real and finite at every allowed point; an equation, wherever both sides are defined.
     """
     budget = Budget(seconds)
-    if claim is False:
-        return Verdict("undecided", (Step(_USE_EQ),))
+    if isinstance(claim, bool):
+        return Verdict("undecided", (Step(_SLIP.format(claim)),))
     stated = as_condition(claim, "claim")
     parts = sympy.And.make_args(stated)
     if not all(isinstance(part, (sympy.Rel, BooleanAtom)) for part in parts):
         raise DomainError(f"claim = {shown(claim)}, but it must be a relation or an And of them")
     assumptions = Assumptions(assuming, stated.free_symbols)
     cases = budget.spend(0.5, assumptions.cases, None)
-    witness = budget.spend(0.5, lambda: find_witness(assumptions, cases), None) if cases else None
+    witness = budget.spend(0.5, lambda: next(witnesses(assumptions, cases or []), None), None)
     if cases is None or witness is None:
         return no_witness(assumptions, cases)
     if isinstance(stated, BooleanAtom):
@@ -79,11 +82,11 @@ class Budget:
         return done[0] if done else fallback
 
 
-def find_witness(assumptions: Assumptions, cases: list[Case]) -> Point | None:
-    """A point that satisfies the assumptions, without which a proof might be vacuous."""
+def witnesses(assumptions: Assumptions, cases: list[Case]) -> Iterator[Point]:
+    """Points that satisfy the assumptions. Without one, a proof might be vacuous."""
     anything = Claim(sympy.S.One, sympy.S.Zero, ">")
-    found = (Hunt(anything, case, assumptions, Evidence(), 1).witness() for case in cases)
-    return next((point for point in found if point is not None), None)
+    for case in cases:
+        yield from Hunt(anything, case, assumptions, Evidence(), 1).witnesses()
 
 
 def no_witness(assumptions: Assumptions, cases: list[Case] | None) -> Verdict:
@@ -93,8 +96,12 @@ def no_witness(assumptions: Assumptions, cases: list[Case] | None) -> Verdict:
         reason = "No point that satisfies the assumptions was found, so they may be contradictory"
     else:
         reason = "The assumptions are contradictory: no point satisfies them"
-    advice = [Step(_USE_EQ)] if sympy.false in assumptions.conditions else []
-    return Verdict("undecided", (Step(reason), *advice))
+    return Verdict("undecided", (Step(reason), *slips(assumptions)))
+
+
+def slips(assumptions: Assumptions) -> list[Step]:
+    """A warning for each kind of assumption that Python decided before it arrived."""
+    return [Step(_SLIP.format(truth)) for truth in sorted(assumptions.plain_truths)]
 
 
 def as_steps(proof: Iterable[Note], assumptions: Assumptions) -> tuple[Step, ...]:
@@ -156,7 +163,12 @@ class Inquiry:
             reason = "The claim has no real value to test at a point that the assumptions allow"
             steps.append(Step(reason, point_formula(evidence.undefined_at)))
         elif len(evidence.signs) > 1:
-            steps.append(Step("The two sides cross, but no exact point where they meet was found"))
+            steps += [
+                Step(f"The left side is {'above' if sign > 0 else 'below'} the right at", formula)
+                for sign, point in sorted(evidence.signs.items())
+                if (formula := point_formula(point)) is not None
+            ]
+            steps.append(Step("So the sides may cross, but no exact point of equality was found"))
         elif evidence.doubt:
             steps.append(Step(evidence.doubt))
         elif evidence.digits:
@@ -194,9 +206,10 @@ class Inquiry:
 
     def _subdivide(self, hunt: Hunt, boxes: int) -> None:
         claim = hunt.claim
-        if claim.relation == "==" or claim.hidden_parts:
+        hidden = (is_evidently_defined(part, hunt.case.region) for part in claim.hidden_parts)
+        if claim.relation == "==" or not all(hidden):
             return
-        sign = -1 if claim.relation == "!=" and self.evidence.signs == {-1} else 1
+        sign = -1 if claim.relation == "!=" and set(self.evidence.signs) == {-1} else 1
         region = hunt.case.region.about(claim.symbols)
         proof, suspect = subdivide(sign * claim.gap, claim.relation != ">=", region, boxes)
         if proof is not None:
@@ -207,8 +220,14 @@ class Inquiry:
     def _proof_steps(self) -> tuple[Step, ...]:
         proofs = {hunt.case: proof for hunt, proof in self._proofs.items()}
         notes = case_by_case([hunt.case for hunt in self._hunts], proofs.get)
-        conclusion = "Therefore" if notes else "By the assumptions and the signs of its parts"
-        return (*as_steps(notes or (), self._assumptions), Step(conclusion, self._stated))
+        steps = as_steps(notes or (), self._assumptions)
+        if not steps:
+            return (Step("By the assumptions and the signs of its parts", self._stated),)
+        last = steps[-1]
+        is_in_a_case = last.text != EVERY_CASE and any(step.text == CASE for step in steps)
+        if not is_in_a_case and _say_the_same(last.formula, self._stated):
+            return (*steps[:-1], Step(last.text, self._stated, last.lemma))
+        return (*steps, Step("Therefore", self._stated))
 
     def _refuted(self, point: Point) -> Verdict:
         steps = [Step("This point satisfies the assumptions", point_formula(point))] * bool(point)
@@ -217,7 +236,15 @@ class Inquiry:
                 f"There {Claim.of(self._stated).at(point).describe()}, so this fails", self._stated
             )
         )
-        return Verdict("refuted", tuple(steps), point)
+        return Verdict("refuted", (*slips(self._assumptions), *steps), point)
+
+
+def _say_the_same(first: sympy.Basic | None, second: sympy.Basic | None) -> bool:
+    """Whether two formulas are one relation, but for the side that each term is on."""
+    if not (isinstance(first, sympy.Rel) and isinstance(second, sympy.Rel)):
+        return False
+    one, other = Claim.of(first), Claim.of(second)
+    return one.relation == other.relation and one.gap == other.gap
 
 
 def _collapsed(truth: bool, witness: Point) -> Verdict:

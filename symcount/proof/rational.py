@@ -35,7 +35,10 @@ class Ratio:
 
     def __init__(self, expr: sympy.Expr) -> None:
         self._roots: dict[tuple[sympy.Expr, sympy.Expr], int] = {}
+        self._upright: set[tuple[sympy.Expr, sympy.Expr]] = set()
         self._find_atoms(expr)
+        # b^(−e) alone stays as it is: it may be 0, where b^e has no value.
+        self._roots = {k: n if k in self._upright else -n for k, n in self._roots.items()}
         atoms = {key: key[0] ** (key[1] / root) for key, root in self._roots.items()}
         keys = sorted(atoms, key=lambda key: sympy.default_sort_key(atoms[key]))
         self.atoms = [atoms[key] for key in keys]
@@ -73,6 +76,8 @@ class Ratio:
         elif not node.is_Rational:
             key, multiple = _as_power(node)
             self._roots[key] = lcm(self._roots.get(key, 1), multiple.q)
+            if multiple > 0 or key[1].is_positive or key[0].is_nonzero:
+                self._upright.add(key)
 
     def _convert(self, node: sympy.Expr) -> tuple[fmpq_mpoly, fmpq_mpoly]:
         one = self._ring.constant(1)

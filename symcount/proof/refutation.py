@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from contextvars import copy_context
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import cycle, islice
@@ -19,7 +20,7 @@ from symcount.kernels.balls import Number, ball
 from symcount.proof import points
 from symcount.proof.assumptions import Assumptions
 from symcount.proof.case import Case, parts_where
-from symcount.proof.claims import Claim, admitted_point
+from symcount.proof.claims import Claim, admitted_point, point_of
 from symcount.proof.probes import (
     QUICK_BITS,
     Sample,
@@ -48,7 +49,7 @@ class Evidence:
     doubt: str | None = None
     estimated: bool = False
     digits: dict[object, int] = field(default_factory=dict)  # for each point where it held
-    signs: set[int] = field(default_factory=set)
+    signs: dict[int, Point] = field(default_factory=dict)  # of the gap in a Ne, and where
 
     def checked(self) -> tuple[int, int]:
         """The number of points at which the claim held, and the fewest digits to which it did."""
@@ -73,12 +74,12 @@ class Hunt:
         self._symbols = set(assumptions.stand_ins.values()) - {symbol for symbol, _ in case.values}
         self._passed: dict[tuple[fmpq, ...], Sample] = {}
 
-    def witness(self) -> Point | None:
-        """A point that certainly satisfies the assumptions."""
+    def witnesses(self) -> Iterator[Point]:
+        """Points that certainly satisfy the assumptions."""
         candidates = (
             s for reach in (points.MODEST, points.EXTREME) for s in self._samples(reach, 60)
         )
-        return next((p for s in candidates if (p := self._admitted(s)) is not None), None)
+        return (p for s in candidates if (p := self._admitted(s)) is not None)
 
     def briefly(self) -> None:
         """A few ordinary points."""
@@ -105,12 +106,19 @@ class Hunt:
     def by_estimates(self) -> None:
         """Where no enclosure exists, as for an integral, estimates can check but not refute."""
         for sample in self._samples(points.MODEST, 3):
-            with allowing_estimates() as reasons:
-                value = value_at(self.claim.gap, sample, QUICK_BITS + 32)
-                if reasons and value is not None and self._admitted(sample) is not None:
-                    self._evidence.estimated = True
-                    if not self._passes(sample, value):
-                        self._evidence.doubt = "An estimate, with no error bound, contradicts it"
+            # In a context of its own, so that no interruption can leave estimates allowed.
+            copy_context().run(self._estimate, sample)
+
+    def _estimate(self, sample: Sample) -> None:
+        # Assumptions are judged outside the block: their signs are cached as certain.
+        if self._admitted(sample) is None:
+            return
+        with allowing_estimates() as reasons:
+            value = value_at(self.claim.gap, sample, QUICK_BITS + 32)
+            if reasons and value is not None:
+                self._evidence.estimated = True
+                if not self._passes(sample, value):
+                    self._evidence.doubt = "An estimate, with no error bound, contradicts it"
 
     def try_near(self, values: Sample) -> None:
         """Try a point that gives values to only some of the symbols."""
@@ -154,7 +162,8 @@ class Hunt:
         sign, key = sign_of(value), tuple(sample.values())
         if sign and sign in self.claim.allowed_signs:
             self._evidence.digits[self.case, key] = CHECKED_DIGITS
-            self._evidence.signs.add(sign)
+            if self.claim.relation == "!=" and sign not in self._evidence.signs:
+                self._evidence.signs[sign] = point_of(self._assumptions, self.case, sample)
             self._passed[key] = sample
             return True
         if not ball(value).is_finite():
@@ -204,7 +213,7 @@ class Hunt:
         zeros = [expr for expr, strict in self.case.region.constraints if not strict]
         if 0 not in self.claim.allowed_signs:
             factors = factored(self.claim.gap).factors
-            zeros += [factor for factor, power in factors if power > 0 and factor.is_polynomial()]
+            zeros += [factor for factor, power in factors if power > 0 and factor.free_symbols]
             zeros += [s - v for s in ordered(self.claim.symbols) for v in _SPECIAL_VALUES]
         faces = (face for zero in zeros for face in parts_where(self.case, zero, "=="))
         return [f for f in faces if f.values != self.case.values and not f.region.is_empty()]

@@ -12,6 +12,7 @@ from flint import fmpq
 
 from symcount.algebra.held import substitute
 from symcount.algebra.terms import linear_parts
+from symcount.evaluation.ranges import fractions_around
 from symcount.kernels.balls import ball
 from symcount.proof import lemmas
 from symcount.proof.linear import Row, contradictory, row
@@ -271,5 +272,4 @@ def _bracket(number: sympy.Expr) -> tuple[fmpq, fmpq] | None:
         return value, value
     if value is None or sign_of(value) is None:
         return None
-    middle, radius = ball(value).real.mid().fmpq(), ball(value).real.rad().fmpq()
-    return middle - radius, middle + radius
+    return fractions_around(ball(value).real)

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import sympy
 
-from symcount.algebra.held import substitute
-from symcount.algebra.terms import decompose
+from symcount.algebra.terms import GammaTerm, decompose
 from symcount.proof.algebraic import beyond_limit
 from symcount.proof.goal import Goal, Proof, first, together
+from symcount.proof.probes import substituted
 from symcount.proof.rational import expanded, ratio
 from symcount.proof.region import Limit, Region
 from symcount.special import mittag_leffler, prabhakar
@@ -30,6 +30,8 @@ class Series(NamedTuple):
 
     def indices(self, region: Region) -> Region:
         """`region`, together with every value of the index."""
+        # Inside a proof about this same series, the region may already restrict the index.
+        region = region.without(self.index) if self.index in region.symbols else region
         region = region.with_integer(self.index).where(self.index - self.start, False)
         return region if self.stop == sympy.oo else region.where(self.stop - self.index, False)
 
@@ -68,10 +70,17 @@ def series_defined(goal: Goal) -> Proof | None:
         return together([terms_exist, ordered]) if goal.region.is_integer(series.stop) else None
     if (terms := decompose(series.term, series.index)) is None:
         return None
-    # The growth of (ak + b)^(ck) is that of k^(ck) only if a ≠ 0.
-    slopes = [goal.show_nonzero(a) for term in terms for a, _, c, _ in term.powers if c != 0]
-    converges = [show_condition(goal, term.convergence()) for term in terms]
-    return together([terms_exist, *slopes, *converges])
+    return together([terms_exist, *(_converges(goal, term) for term in terms)])
+
+
+def _converges(goal: Goal, term: GammaTerm) -> Proof | None:
+    """Stirling's formula describes Γ(ak + b) and (ak + b)^(ck + d) only if a ≠ 0."""
+    slopes = together(goal.show_nonzero(a) for a, *_ in (*term.gammas, *term.powers))
+    if slopes is None:
+        # Where c = 0, a zero slope changes just the power of k, so any power must do.
+        slopes = together(goal.show_nonzero(a) for a, _, c, _ in term.powers if c != 0)
+        term *= GammaTerm(powers=(tuple(map(sympy.S, (1, 1, 0, sympy.Dummy(real=True)))),))
+    return together([slopes, show_condition(goal, term.convergence())])
 
 
 def show_condition(goal: Goal, condition: sympy.Basic) -> Proof | None:
@@ -94,8 +103,8 @@ def by_positive_series(goal: Goal) -> Iterator[Proof | None]:
     for atom in ratio(goal.expr).atoms:
         if (series := as_series(atom)) is None:
             continue
-        opening = substitute(series.term, {series.index: series.start})
-        second = substitute(series.term, {series.index: series.start + 1})
+        opening = substituted(series.term, {series.index: series.start})
+        second = substituted(series.term, {series.index: series.start + 1})
         for side in (1, -1):
             terms = goal.show(side * series.term, False, series.indices(goal.region))
             if terms is None:
@@ -117,11 +126,13 @@ def by_general_terms(goal: Goal) -> Iterator[Proof | None]:
     if len(atoms) < 2 or set(map(sum, groups)) != {1} or len({s[2:] for s in members}) > 1:
         return
     k, start = members[0].index, members[0].start
+    if k in goal.expr.free_symbols:
+        return
     terms = [series.term.xreplace({series.index: k}) for series in members]
     term = sum(weight * terms[powers.index(1)] for powers, weight in groups.items())
     if (every := goal.show(term, False, members[0].indices(goal.region))) is not None:
         places = [start, start + 1] if members[0].stop == sympy.oo else [start]
-        one = first(goal.show(substitute(term, {k: place}), goal.strict) for place in places)
+        one = first(goal.show(substituted(term, {k: place}), goal.strict) for place in places)
         yield goal.citing(POSITIVE_SERIES, every, one)
 
 

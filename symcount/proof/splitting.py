@@ -7,12 +7,11 @@ from itertools import combinations, islice, pairwise
 
 import sympy
 
-from symcount.algebra.held import substitute
 from symcount.algebra.terms import linear_parts
 from symcount.evaluation.jets import is_analytic
-from symcount.proof.goal import CASE, Goal, Note, Proof, observed_signs, together
+from symcount.proof.goal import CASE, EVERY_CASE, Goal, Note, Proof, observed_signs, together
 from symcount.proof.normal import branch_points
-from symcount.proof.probes import ordered
+from symcount.proof.probes import ordered, substituted
 from symcount.proof.rational import expanded, factored, ratio
 from symcount.proof.region import Constraint, Region
 
@@ -66,14 +65,14 @@ def _split(goal: Goal, pivot: sympy.Expr) -> Proof | None:
             region, values = goal.region.where_zero(pivot)
             heading = sympy.Eq(*Constraint(pivot, False).sides(), evaluate=False)
             yield _case(
-                heading, region, goal.show(substitute(goal.expr, values), goal.strict, region)
+                heading, region, goal.show(substituted(goal.expr, values), goal.strict, region)
             )
         apart = three_ways or goal.region.is_integer(pivot)
         for side in (Constraint(pivot, three_ways), Constraint(-pivot, apart)):
             region = goal.region.where(*side)
             yield _case(side.formula(), region, goal.show(goal.expr, goal.strict, region))
 
-    return goal.because("In every case", together(parts()))
+    return goal.because(EVERY_CASE, together(parts()))
 
 
 def by_symmetry(goal: Goal) -> Iterator[Proof | None]:
@@ -111,7 +110,7 @@ def by_tail(goal: Goal) -> Iterator[Proof | None]:
         if (far_proof := goal.show(goal.expr, goal.strict, tail)) is not None:
             near_proof = goal.show(goal.expr, goal.strict, head)
             cases = _case(far.formula(), tail, far_proof), _case(near.formula(), head, near_proof)
-            yield goal.because("In every case", *cases)
+            yield goal.because(EVERY_CASE, *cases)
             return
 
 
@@ -128,7 +127,7 @@ def _pivots(goal: Goal) -> Iterator[sympy.Expr]:
     guesses = [*((s, value) for s in symbols for value in (0, 1)), *combinations(symbols, 2)]
     for symbol, value in guesses:
         face, _ = goal.region.where_zero(symbol - value)
-        on_face = substitute(goal.expr, {symbol: value})
+        on_face = substituted(goal.expr, {symbol: value})
         if not face.is_empty() and observed_signs(on_face, face) <= {0}:
             yield symbol - value
     if not _is_polynomial(goal.expr):

@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import permutations, product
+from math import comb
 
 import sympy
 
@@ -25,7 +26,9 @@ TURAN = "Turan inequality"
 POSITIVE_VARIANCE = "a variance is positive"
 _DIFFERENCES = Note("Take second differences of log w, for whole k")
 _DERIVATIVE = Note("Take the second derivative of log w, for real k (the trigamma condition)")
+_SHAPES = {1: "log-convex", -1: "log-concave"}
 _TAIL_STARTS = (8, 256)
+_LATE_STARTS, _LATEST_PASS = (2, 4, 8, 16), 25
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,12 @@ class Weight:
         logs = [sympy.log(self.at(place + j), evaluate=False) for j in range(3)]
         return logs[0] - 2 * logs[1] + logs[2]
 
+    def coefficient(self, n: int) -> sympy.Expr:
+        """n! times the coefficient of order n in f·T²f − (Tf)²."""
+        w = [self.at(j) for j in range(n + 3)]
+        brackets = (w[j] * w[n + 2 - j] - w[j + 1] * w[n + 1 - j] for j in range(n + 1))
+        return sympy.Add(*(comb(n, j) * bracket for j, bracket in enumerate(brackets)))
+
 
 def turan_sign(goal: Goal, weight: Weight, sign: int, strict: bool) -> Proof | None:
     """A proof that sign·(f·T²f − (Tf)²) > 0, or ≥ 0, on the goal's region."""
@@ -70,8 +79,47 @@ def turan_sign(goal: Goal, weight: Weight, sign: int, strict: bool) -> Proof | N
         proof = together([shape.has_two_points(), shape.throughout(False)])
     else:
         proof = first(shape.attempts(strict))
-    name = "log-convex" if sign > 0 else "log-concave"
-    return together([proof, (Note(f"So the weight is {name}"),)])
+    return together([proof, (Note(f"So the weight is {_SHAPES[sign]}"),)])
+
+
+def coefficient_signs(goal: Goal, weight: Weight, sign: int) -> Proof | None:
+    """A proof that sign·(f·T²f − (Tf)²) > 0, for a weight that has its shape only from some m on.
+
+    The second bracket has the sign of r(n + 1 − j) − r(j), where r(k) = w(k + 1)/w(k). Let r be
+    monotone from m on, and at some N ≥ m be past all of r(0), …, r(m − 1). Then every bracket of
+    order n ≥ 2N − 2 has that sign, as n + 1 − j ≥ N, and the lower orders are taken one by one.
+    """
+    if weight.start > 0 or weight.end != sympy.oo:
+        return None
+
+    def log_ratio(k: int) -> sympy.Expr:
+        above, below = (sympy.log(weight.at(j), evaluate=False) for j in (k + 1, k))
+        return sign * (above - below)
+
+    def passing(m: int, place: int) -> list[tuple[sympy.Expr, bool]]:
+        return [(log_ratio(place) - log_ratio(j), False) for j in range(m)]
+
+    def holds(needs: list[tuple[sympy.Expr, bool]]) -> bool:
+        return all(goal.plausible(*need) for need in needs)
+
+    for m in _LATE_STARTS:
+        place = next((n for n in range(m, _LATEST_PASS) if holds(passing(m, n))), None)
+        if place is None:
+            continue
+        needs = [(sign * weight.coefficient(n), n == 0) for n in range(max(1, 2 * place - 2))]
+        if not holds(needs):
+            return None
+        if (tail := _Shape(goal, replace(weight, start=m), sign).throughout(False)) is not None:
+            positive = [(weight.at(j), True) for j in range(m)]
+            head = together(goal.show(*need) for need in (*positive, *passing(m, place), *needs))
+            shape = Note(f"So the weight is {_SHAPES[sign]} from k = {m} on")
+            outcome = Note(
+                f"That gives the sign of each Turan coefficient past the first {len(needs)}, "
+                "and those have the same sign"
+            )
+            # The steps for the first coefficients are long, and tell a reader nothing.
+            return None if head is None else (*tail, shape, outcome)
+    return None
 
 
 @dataclass(frozen=True)
@@ -140,7 +188,9 @@ class _Shape:
         if not is_analytic(logarithm, k):
             return None
         bend = self.goal.show(self.sign * logarithm.diff(k, 2), strict, places)
-        return together([exists, (_DERIVATIVE,), bend])
+        # At a corner the first derivative has no value, though the second may seem to.
+        smooth = None if bend is None else self.goal.defined(logarithm.diff(k), places)
+        return together([exists, smooth, (_DERIVATIVE,), bend])
 
     def _at(self, place: int, strict: bool) -> Proof | None:
         return self.goal.show(self.sign * self.weight.curvature(place), strict)
@@ -155,7 +205,7 @@ def by_turan(goal: Goal) -> Iterator[Proof | None]:
     """A·S₀S₂ + B·S₁² + rest, where the series S_j are multiples of T^j f."""
     parts = ratio(goal.expr)
     series = {a: s for a in parts.atoms if (s := as_series(a)) and s[2:] == (0, sympy.oo)}
-    if len(series) != 3:
+    if len(series) != 3 or any(s.index in goal.region.symbols for s in series.values()):
         return
     for order in map(list, permutations(series)):
         groups = parts.collect(order)

@@ -105,6 +105,26 @@ def test_a_change_with_the_rate_has_a_witness_on_each_side(shape):
     assert "depends" in verdict._repr_latex_()
 
 
+def test_the_coefficient_condition_decides_a_weight_of_no_one_shape():
+    weight = ((k - 3) ** 2 + 3) / sp.factorial(k) ** sp.Rational(3, 2)
+    w = [weight.subs(k, j) for j in range(6)]
+    assert w[0] * w[2] < w[1] ** 2 and w[2] * w[4] > w[3] ** 2
+    law = f.WeightedPoisson(weight, k, lam)
+    verdict = law.dispersion(seconds=AMPLE)
+    assert verdict.kind == "under" and "coefficient condition" in str(verdict)
+    assert all(law.turan_coefficient(order).evalf(30) < 0 for order in range(15))
+
+
+def test_conditions_are_short():
+    mixture = f.WeightedPoisson(1 + c**k, k, lam).dispersion(c > 0, seconds=AMPLE)
+    assert mixture.conditions["over"] == sp.Ne(c, 1)
+
+
+def test_assumptions_that_give_no_distribution_prove_nothing():
+    verdict = f.FromPGF(1 - c + c * u, u).dispersion(c > 1, seconds=AMPLE)
+    assert verdict.kind == "undecided" and "gives a distribution" in str(verdict)
+
+
 def test_assumptions_outside_the_domain_are_reported():
     verdict = f.COMPoisson(lam, nu).dispersion([nu < 0])
     assert verdict.kind == "undecided" and "contradictory" in str(verdict)

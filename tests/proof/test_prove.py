@@ -68,6 +68,8 @@ TRUE = {
     "integers": (x**2 >= x, sp.Contains(x, sp.Integers)),
     "interval": (x**2 <= x, sp.Contains(x, sp.Interval(0, 1))),
     "union": (x**2 >= 1, (x >= 1) | (x <= -1)),
+    "convergence": (sp.Sum(p**k, (k, 0, sp.oo)) < sp.oo, [p < 1]),
+    "a quintic's root": (x > 1, Eq(x**5 - x, 1)),
     "equation": (x * y <= 1, Eq(x + y, 2)),
     "branches": (sp.Piecewise((x, x > 0), (-x, True)) >= 0, []),
 }
@@ -87,6 +89,8 @@ FALSE = {
     "off by 1e-200": (Eq(gamma(p + 1), p * gamma(p) + Rational(1, 10**200)), []),
     "branch": (Eq(sqrt(x**2), x), []),
     "a root": (Ne(x**2, 2), []),
+    "a logarithm": (Ne(exp(x), 2), []),
+    "a square": (Ne(sqrt(p), Rational(7, 13)), []),
 }
 
 
@@ -127,6 +131,8 @@ def test_contradictory_assumptions_prove_nothing(assuming):
     [
         log(1 + x) <= x,
         1 / x**2 > 0,
+        sp.Max(1 / x, y) > y - 1 / (1 + x**2),
+        sp.Derivative(log(x), x) * x > 0,
         sp.Gt(log(x) + 1, log(x), evaluate=False),
         sp.Gt(sp.Sum(p**k, (k, 0, sp.oo)), 0, evaluate=False),
     ],
@@ -142,7 +148,7 @@ def test_an_equation_says_when_it_skips_poles():
 
 
 def test_checked_states_points_and_digits():
-    verdict = prove(sp.zeta(p + 1) > 1, seconds=AMPLE)
+    verdict = prove(sp.zeta(p + 1) > 1 / p, seconds=AMPLE)
     assert verdict.status == "checked" and not verdict
     assert verdict.points > 50 and verdict.digits >= 30
     assert f"{verdict.points} points" in str(verdict)
@@ -155,7 +161,36 @@ def test_estimates_can_check_but_not_refute():
 
 
 def test_sides_that_cross_are_not_checked_as_unequal():
-    assert prove(Ne(gamma(p), 2 * p), seconds=AMPLE).status == "undecided"
+    verdict = prove(Ne(gamma(p), 2 * p), seconds=AMPLE)
+    assert verdict.status == "undecided"
+    below, above = (step.formula[0].rhs for step in verdict.steps if step.formula)
+    assert gamma(below) < 2 * below and gamma(above) > 2 * above
+
+
+def test_sides_that_cross_at_an_algebraic_number_are_refuted():
+    root = prove(Ne(x**3 + x, 1), seconds=AMPLE).counterexample[x]
+    assert sp.minimal_polynomial(root, x) == x**3 + x - 1
+
+
+def test_pythons_not_equal_is_not_taken_for_a_truth():
+    assert prove(x**2 != 4).status == "undecided" and "Ne(a, b)" in str(prove(x**2 != 4))
+    assert "Ne(a, b)" in str(prove(x**2 > 0, [x != 0]))
+
+
+def test_a_counterexample_is_a_point_where_everything_has_a_value():
+    assert prove(Ne(1 / (1 + 1 / x), 0), Eq(x, 0)).status == "undecided"
+    converges = sp.Lt(sp.Sum(p**k, (k, 0, sp.oo)), sp.oo, evaluate=False)
+    assert prove(p < 1, converges, seconds=AMPLE).status != "refuted"
+
+
+def test_a_pole_in_an_assumption_is_passed_over():
+    verdict = prove(y > 0, [sp.Max(1 / x, y) < 3, x >= 0], seconds=AMPLE)
+    assert verdict.counterexample[x] > Rational(1, 3) and verdict.counterexample[y] <= 0
+
+
+def test_no_step_is_repeated():
+    steps = prove(*TRUE["log-convexity"], seconds=AMPLE).steps
+    assert [step.text for step in steps][1:] == ["By taking logarithms"]
 
 
 def test_collapsed_claims_say_so():
@@ -180,6 +215,7 @@ def test_running_out_of_time_is_reported_and_leaves_precision_alone():
         (x > 0, {"assuming": "x > 1"}, "assuming"),
         (x > 0, {"assuming": [sp.Symbol("x", positive=True) > 1]}, "named x"),
         (Eq(sp.Symbol("z", imaginary=True) ** 2, x), {}, "complex"),
+        (Eq(1 / x, sp.oo, evaluate=False), {}, "infinite"),
         (x > 0, {"seconds": 0}, "seconds"),
     ],
 )

@@ -13,10 +13,11 @@ import sympy as sp
 from references import ROOT
 from sympy import Rational, digamma, exp, gamma, log, loggamma, sqrt, trigamma
 
-from symcount.proof import goal, lemmas, points, series, turan
+from symcount.proof import calculus, goal, lemmas, points, series, turan
 from symcount.proof.assumptions import Assumptions
 from symcount.proof.claims import Claim
 from symcount.proof.deduction import deduce
+from symcount.proof.region import Region
 from symcount.proof.rules import new_search
 from symcount.proof.subdivision import subdivide
 
@@ -77,6 +78,10 @@ def no_trial_points(monkeypatch):
     monkeypatch.setattr(goal, "trial_points", lambda *_: ())
 
 
+def above(expr):
+    return sp.Gt(expr, 0, evaluate=False)
+
+
 WIDE, UNIT = [x > 0, y > 0], [x > 0, y > 0, y < 1]
 GAUTSCHI = gamma(x + 1) / gamma(x + y)
 MUTANTS = {
@@ -98,6 +103,21 @@ MUTANTS = {
     "not an integer": (x**2 >= x, []),
     "induction, base": (2**n > n**2, [n >= 4]),
     "outside a triangle": (x + y <= Rational(99, 100), [x >= 0, y >= 0, x + y <= 1]),
+    "a power of zero": (above(x ** (-2 * y)), [x >= 0, y < 0]),
+    "0/0 by an equation": (x / y > 0, [sp.Eq(x, y)]),
+    "0/0 on an edge": (above(x / (x + (7 * y - 2) ** 2) + 1), [x >= 0]),
+    "a factor of zero": (x * log(y) >= 0, [sp.Eq(x, 0)]),
+    "undefined condition": (above(sp.Piecewise((1, log(x) > 0), (2, True))), []),
+    "undefined, but evident": (above(sp.Piecewise((1, log(x) < 0), (2, True))), [x < 1]),
+    "a step hides a pole": (sp.Heaviside(1 / (7 * x - 2)) > -5, [x >= 0, x <= 1]),
+    "zero slope, power": (above(sp.Sum((x * n + 1) ** -2, (n, 0, sp.oo))), [x >= 0]),
+    "zero slope, gamma": (
+        above(sp.Sum(gamma(x * n + 1) / gamma(x * n + 3), (n, 0, sp.oo))),
+        [x >= 0],
+    ),
+    "a divergent sum": (sp.Lt(sp.Sum(1 / n, (n, 1, sp.oo)), sp.oo, evaluate=False), []),
+    "a gigantic power": (x**x >= 1, [x >= 0, x < Rational(1, 10**80)]),
+    "a gigantic bound": (x < exp(10**30), [x > 0]),
 }
 
 
@@ -107,10 +127,30 @@ def test_no_mutant_is_proved(name, no_trial_points):
     assumptions = Assumptions(assuming, stated.free_symbols)
     claim = Claim.of(stated).at(assumptions.stand_ins)
     assert not all(
-        deduce(claim, case, 12) is not None
-        or subdivide(claim.gap, claim.relation == ">", case.region, 100).proof is not None
+        deduce(here, case, 12) is not None
+        or (
+            not here.hidden_parts
+            and subdivide(here.gap, here.relation == ">", case.region, 100).proof is not None
+        )
         for case in assumptions.cases()
+        for here in [claim.at(dict(case.values))]
     )
+
+
+def test_a_corner_is_not_concave(no_trial_points):
+    """SymPy's second derivative of this absolute value is 0."""
+    assumptions = Assumptions([x >= -5, x <= 5, y >= 1, y <= 2], ())
+    (case,) = assumptions.cases()
+    expr = assumptions.inward(sqrt((x - log(y)) ** 2) - 1)
+    assert not any(calculus.by_concavity(goal.Goal(expr, False, case.region, 8, new_search(40))))
+
+
+@pytest.mark.parametrize("bump", [Rational(1, 20), 20])
+def test_the_coefficient_condition_looks_at_the_first_coefficients(bump, no_trial_points):
+    weight = turan.Weight(sp.Piecewise((bump, sp.Eq(x, 1)), (1, True)) / sp.factorial(x), x)
+    assert any(weight.coefficient(order) > 0 for order in range(4))
+    root = goal.Goal(sp.S.Zero, False, Region(), 8, new_search(200))
+    assert turan.coefficient_signs(root, weight, -1) is None
 
 
 def random_goal(generator):
