@@ -12,7 +12,7 @@ from symcount.deadline import within
 from symcount.errors import DomainError, PrecisionError
 from symcount.evaluation.conversion import Enclosure, to_fmpq, to_mpf
 from symcount.evaluation.evaluators import goal_for
-from symcount.evaluation.ranges import Range, Span, simplest_between, span_ball
+from symcount.evaluation.ranges import Range, Span, fractions_around, simplest_between, span_ball
 from symcount.inputs import as_expr
 from symcount.kernels.balls import working_precision
 
@@ -21,6 +21,7 @@ _MOST_EXTRA_BITS = 4096
 # Off-centre, so that a cut seldom lands on a root.
 _CUT = fmpq(107, 256)
 _FINEST = 2**200
+_SLOW_GROWTH = fmpq(65, 64)
 
 
 def roots(
@@ -118,17 +119,18 @@ class _Search:
     def between(self, low: sympy.Expr, high: sympy.Expr) -> list[Enclosure]:
         """The roots from `low` to `high`. An irrational end is first moved just outwards."""
         ends = [(end, self._bracket(end)) for end in (low, high)]
-        found = []
-        for span in sorted(set(self._root_spans((ends[0][1][0], ends[1][1][1])))):
-            for end, bracket in ends:
-                if not end.is_Rational and span[0] <= bracket[1] and bracket[0] <= span[1]:
-                    if not self._function.vanishes_at(end):
-                        self._pending = span
-                        raise self.undecided("a root is too near the end of the interval")
-                    span = bracket
-            with working_precision(self._goal_bits + 2 * max(map(_size, span))):
-                found.append(Enclosure(to_mpf(arb(span[0]).lower()), to_mpf(arb(span[1]).upper())))
-        return found
+        spans = sorted(set(self._root_spans((ends[0][1][0], ends[1][1][1]))))
+        for end, bracket in ends:
+            near = [span for span in spans if span[0] <= bracket[1] and bracket[0] <= span[1]]
+            if near and not end.is_Rational:
+                if len(near) > 1 or not self._function.vanishes_at(end):
+                    self._pending = near[0]
+                    raise self.undecided("a root is too near the end of the interval")
+                spans[spans.index(near[0])] = bracket
+        # Two fractions of this size are too far apart for the rounding to bridge the gap.
+        size = max((_size(end) for span in spans for end in span), default=0)
+        with working_precision(self._goal_bits + 2 * size):
+            return [Enclosure(to_mpf(arb(a).lower()), to_mpf(arb(b).upper())) for a, b in spans]
 
     def undecided(self, reason: str) -> PrecisionError:
         """The error that names the part still open."""
@@ -144,8 +146,9 @@ class _Search:
         if end.is_Rational:
             return to_fmpq(end), to_fmpq(end)
         with working_precision(self._goal_bits + _START_BITS):
-            value = Range(end, []).value([])
-            return value.lower().fmpq(), value.upper().fmpq()
+            if (span := fractions_around(Range(end, []).value([]))) is None:
+                raise PrecisionError(f"the end {end} of the interval is too large or too small")
+        return span
 
     def _root_spans(self, whole: Span) -> Iterator[Span]:
         """Walk to the right, in steps that grow after a success and shrink after a failure."""
@@ -154,7 +157,9 @@ class _Search:
         while low < end:
             # A root at 0 has no relative accuracy unless it is met exactly.
             stop = fmpq(0) if low < 0 < end else end
-            high = stop if low + step >= stop else simplest_between(low + step * 7 / 8, low + step)
+            high = (
+                stop if low + step >= stop else simplest_between(low + step * 63 / 64, low + step)
+            )
             self._pending = (low, end)
             if (settled := self._settle((low, high))) is not None:
                 yield from settled
@@ -162,15 +167,18 @@ class _Search:
                 self._growth = min(self._growth**2, fmpq(4))
             else:
                 self._check_progress((low, high), whole)
-                step, self._growth = (high - low) * fmpq(3, 7), fmpq(9, 8)
+                # A step that has just outgrown a good one needs only a trim.
+                shrink = fmpq(3, 7) if self._growth == _SLOW_GROWTH else fmpq(3, 4)
+                step, self._growth = (high - low) * shrink, _SLOW_GROWTH
 
     def _settle(self, span: Span) -> list[Span] | None:
         """The roots in `span`, or None if it must be shortened."""
         low, high = span
         with working_precision(self._bits + 2 * max(0, _log2(max(-low, high) / (high - low)))):
             value = self._function.value([span_ball(span)])
-            if not (value > 0 or value < 0):
-                value, slope = self._function.taylor_form(span)
+            if value > 0 or value < 0 or self._function.keeps_sign(span):
+                return []
+            value, slope = self._function.taylor_form(span)
             if value > 0 or value < 0:
                 return []
             if zero := self._function.lone_zero(span):
@@ -190,8 +198,11 @@ class _Search:
         scale = min(1, whole[1] - whole[0]) if 0 in span else max(-low, high)
         if (high - low) * _FINEST < scale:
             self._pending = span
-            raise self.undecided("it may have a multiple root or a pole there, or not be real")
-        if self._growth != fmpq(9, 8):
+            raise self.undecided(
+                "it may have a multiple root or a pole there, not be real, "
+                "or have no derivative that can be enclosed"
+            )
+        if self._growth != _SLOW_GROWTH:
             return
         while True:
             with working_precision(self._bits + _size(high)):

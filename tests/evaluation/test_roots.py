@@ -18,12 +18,13 @@ from symcount.kernels.balls import working_precision
 x, y = sp.symbols("x y")
 lam, alpha, mu = sp.symbols("lam alpha mu", positive=True)
 AMPLE = 600
+TINY = sp.Rational(1, 10**60)
 
 
 @pytest.mark.parametrize(
     ("shape", "quantity", "interval", "crossing"),
     [
-        (("1/2", "1/10", 2, 1), "turan", (0.01, 5), "0.799762658301022455460755290024"),
+        (("1/2", "1/10", 2, 1), "turan", (0.01, 20), "0.799762658301022455460755290024"),
         ((2, 5, "1/10", 1), "fisher_index", (1, 1000), "232.838565258065853379037861554"),
     ],
 )
@@ -67,6 +68,7 @@ def test_enclosures_hold_the_roots_to_the_digits_asked(digits):
         (abs(x) - 1, (-2, 2), [-1, 1]),
         (x - sp.Rational(1, 10**80), (-1, 1), ["1e-80"]),
         ((x - 1) * (x - 1 - sp.Rational(1, 10**40)), (0, 3), [1, 1 + sp.Rational(1, 10**40)]),
+        ((3 * x - 1) * (3 * x - 1 - 3 * TINY), (0, 1), ["1/3", sp.Rational(1, 3) + TINY]),
         (sp.expand(sp.prod(x - j for j in range(1, 13))), (0, 13), range(1, 13)),
         (x**2 + sp.Rational(1, 10**40), (-1, 1), []),
         (1 / (x + 1) - 1 / (3 - x), (0, 2), [1]),
@@ -80,6 +82,30 @@ def test_each_root_is_in_exactly_one_enclosure(expr, interval, expected):
 
 def test_a_root_at_an_irrational_end():
     assert [round(root.midpoint, 9) for root in roots(sp.sin(x), x, (1, sp.pi))] == [3.141592654]
+
+
+def test_a_root_just_past_an_irrational_end_is_not_taken_for_it():
+    with pytest.raises(PrecisionError, match="41421356"):
+        roots((x**2 - 2) * (x**2 - 2 - sp.Rational(1, 10**52)), x, (1, sp.sqrt(2)))
+
+
+def test_an_end_too_large_to_write_out():
+    with pytest.raises(PrecisionError, match="too large"):
+        roots(x - 1, x, (0, sp.exp(10**30)))
+
+
+def test_maclaurin_coefficients_rule_out_only_spans_without_a_root():
+    """E(x) = cosh √x here, so the roots are the squares of acosh 2 and acosh 3."""
+    series = sp.Sum(x**y / sp.gamma(2 * y + 1), (y, 0, sp.oo))
+    function, generator = Range(series**2 - 5 * series + 6, [x]), random.Random(0)
+    zeros, ruled_out = [mpmath.acosh(level) ** 2 for level in (2, 3)], 0
+    for _ in range(200):
+        low = generator.randint(1, 600)
+        high = low + generator.choice([1, 10, 200])
+        if function.keeps_sign((fmpq(low, 100), fmpq(high, 100))):
+            ruled_out += 1
+            assert not any(low <= 100 * zero <= high for zero in zeros)
+    assert ruled_out > 80
 
 
 @pytest.mark.parametrize(
