@@ -88,8 +88,11 @@ def _indicators(criteria: Criteria, case: Case) -> list[sp.Expr]:
     if weight is None or weight.end != sp.oo:
         # Factored, it loses fewer digits, and a lost sign would pass for "equi".
         return [excess if excess.has(sp.Piecewise, sp.nan, sp.zoo) else factored(excess).expr()]
-    # Without its factors r^k, the curvature no longer mentions λ.
-    return [weight.unscaled().curvature(weight.start + place) for place in _PLACES]
+    # Without its factors r^k, the curvature no longer mentions λ, unless its sign is in question.
+    dropped = weight.expr.free_symbols - weight.unscaled().expr.free_symbols - {weight.index}
+    if all(case.region.implies(symbol, True) for symbol in dropped):
+        weight = weight.unscaled()
+    return [weight.curvature(weight.start + place) for place in _PLACES]
 
 
 def _pivots(criteria: Criteria, indicators: list[sp.Expr]) -> list[sp.Expr]:

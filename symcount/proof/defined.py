@@ -12,7 +12,7 @@ import sympy
 from symcount.algebra.held import held_gamma
 from symcount.proof import lemmas
 from symcount.proof.goal import Goal, Proof, first, together
-from symcount.proof.normal import AS_GAMMAS, POWERS, resolved, truth
+from symcount.proof.normal import AS_GAMMAS, POWERS, is_harmonic_number, resolved, truth
 from symcount.proof.probes import sign_of, value_at
 from symcount.proof.series import series_defined
 
@@ -30,6 +30,8 @@ def defined(goal: Goal) -> Proof | None:
     if isinstance(node, _ELEMENTARY):
         parts = together(goal.defined(argument) for argument in node.args)
         return None if parts is None else together([parts, _in_domain(goal)])
+    if is_harmonic_number(node):
+        return together([goal.defined(node.args[0]), goal.show(node.args[0] + 1, True)])
     if node.is_number and sign_of(value_at(node, {})) is not None:
         return ()
     return series_defined(goal)

@@ -96,12 +96,19 @@ def _bottom_up(node: sympy.Expr, rewrite: Callable[[sympy.Expr], sympy.Expr]) ->
     return rewrite(node if arguments == node.args else node.func(*arguments))
 
 
+def is_harmonic_number(node: sympy.Expr) -> bool:
+    """Whether `node` is H(u) = ψ(u + 1) + γ, and not a harmonic number of higher order."""
+    return isinstance(node, sympy.harmonic) and len(node.args) == 1
+
+
 def _plain(node: sympy.Expr, region: Region) -> sympy.Expr:
     if node.func in AS_GAMMAS:
         above, below = (
             [sympy.gamma(expanded(u)) for u in side] for side in AS_GAMMAS[node.func](*node.args)
         )
         return sympy.Mul(*above) / sympy.Mul(*below)
+    if is_harmonic_number(node):
+        return sympy.polygamma(0, expanded(node.args[0] + 1)) + sympy.EulerGamma
     if isinstance(node, (sympy.tanh, sympy.sinh, sympy.cosh)):
         return node.rewrite(node.func, sympy.exp)
     if isinstance(node, (*_GAMMA_LIKE, sympy.exp)):

@@ -6,15 +6,18 @@ defined, and no denominator vanishes there.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import lru_cache
-from math import lcm
-from typing import NamedTuple
+from math import gcd, lcm
+from typing import NamedTuple, TypeAlias
 
 import sympy
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from symcount.errors import DomainError
 from symcount.evaluation.conversion import to_fmpq
+
+Power: TypeAlias = tuple[sympy.Expr, sympy.Expr]  # base and exponent
 
 # Higher powers stay atoms, since expanding them would not finish.
 _HIGHEST_POWER = 64
@@ -34,12 +37,11 @@ class Ratio:
     """`expr` as numerator / denominator, two polynomials in `atoms`."""
 
     def __init__(self, expr: sympy.Expr) -> None:
-        self._roots: dict[tuple[sympy.Expr, sympy.Expr], int] = {}
-        self._upright: set[tuple[sympy.Expr, sympy.Expr]] = set()
-        self._find_atoms(expr)
-        # b^(−e) alone stays as it is: it may be 0, where b^e has no value.
-        self._roots = {k: n if k in self._upright else -n for k, n in self._roots.items()}
-        atoms = {key: key[0] ** (key[1] / root) for key, root in self._roots.items()}
+        multiples: dict[Power, list[sympy.Rational]] = {}
+        for key, multiple in map(_as_power, _leaves(expr)):
+            multiples.setdefault(key, []).append(multiple)
+        self._units = {key: _unit(key, found) for key, found in multiples.items()}
+        atoms = {key: key[0] ** (key[1] * unit) for key, unit in self._units.items()}
         keys = sorted(atoms, key=lambda key: sympy.default_sort_key(atoms[key]))
         self.atoms = [atoms[key] for key in keys]
         self._ring = fmpq_mpoly_ctx.get(("t", max(len(keys), 1)), "lex")
@@ -69,23 +71,13 @@ class Ratio:
         factors = (atom ** int(p) for atom, p in zip(self.atoms, powers, strict=False) if p)
         return sympy.Mul(to_rational(coefficient), *factors)
 
-    def _find_atoms(self, node: sympy.Expr) -> None:
-        if _is_arithmetic(node):
-            for argument in node.args:
-                self._find_atoms(argument)
-        elif not node.is_Rational:
-            key, multiple = _as_power(node)
-            self._roots[key] = lcm(self._roots.get(key, 1), multiple.q)
-            if multiple > 0 or key[1].is_positive or key[0].is_nonzero:
-                self._upright.add(key)
-
     def _convert(self, node: sympy.Expr) -> tuple[fmpq_mpoly, fmpq_mpoly]:
         one = self._ring.constant(1)
         if node.is_Rational:
             return one * to_fmpq(node), one
         if not _is_arithmetic(node):
             key, multiple = _as_power(node)
-            return _raise(self._unknowns[key], one, int(multiple * self._roots[key]))
+            return _raise(self._unknowns[key], one, int(multiple / self._units[key]))
         if node.is_Pow:
             return _raise(*self._convert(node.base), int(node.exp))
         top, bottom = self._convert(node.args[0])
@@ -133,7 +125,25 @@ def _is_arithmetic(node: sympy.Expr) -> bool:
     return node.is_Add or node.is_Mul
 
 
-def _as_power(node: sympy.Expr) -> tuple[tuple[sympy.Expr, sympy.Expr], sympy.Rational]:
+def _leaves(node: sympy.Expr) -> Iterator[sympy.Expr]:
+    if _is_arithmetic(node):
+        for argument in node.args:
+            yield from _leaves(argument)
+    elif not node.is_Rational:
+        yield node
+
+
+def _unit(key: Power, multiples: list[sympy.Rational]) -> sympy.Rational:
+    """g, such that every b^(r e) is a whole power of b^(g e), which is real wherever they are."""
+    base, exponent = key
+    unit = sympy.Rational(1, lcm(*(r.q for r in multiples)))
+    if exponent.is_Rational or base.is_positive:
+        return unit
+    # b^e is not real for b < 0 and e = 1/2, though b^(2e) is; and b^e has no value if b^(−e) = 0.
+    return unit * gcd(*(r.p for r in multiples)) * (1 if max(multiples) > 0 else -1)
+
+
+def _as_power(node: sympy.Expr) -> tuple[Power, sympy.Rational]:
     """((b, e), r) with node = b^(r e) and r rational, so that e^x and e^(x/2) share an atom."""
     base, exponent = node.as_base_exp()
     multiple, rest = exponent.as_coeff_Mul(rational=True)

@@ -115,6 +115,11 @@ def test_the_coefficient_condition_decides_a_weight_of_no_one_shape():
     assert all(law.turan_coefficient(order).evalf(30) < 0 for order in range(15))
 
 
+def test_a_condition_names_the_sign_of_a_rate_that_may_be_negative():
+    verdict = f.KempGHPD([alpha], [beta], lam).dispersion(seconds=AMPLE)
+    assert verdict.conditions["over"] == (alpha > 0) & (alpha < beta) & (lam > 0)
+
+
 def test_conditions_are_short():
     mixture = f.WeightedPoisson(1 + c**k, k, lam).dispersion(c > 0, seconds=AMPLE)
     assert mixture.conditions["over"] == sp.Ne(c, 1)

@@ -42,6 +42,7 @@ TRUE = {
     "quartic": (x**4 - x + 1 > 0, []),
     "disc": (x * y <= Rational(1, 2), [x**2 + y**2 <= 1]),
     "cosine": (sp.cos(x) >= 1 - x**2 / 2, []),
+    "harmonic numbers": (sp.harmonic(k) > log(k), [k > 0]),
     "induction": (2**k > k, []),
     "central binomial": (sp.binomial(2 * k, k) <= 4**k, []),
     "log-convexity": (gamma(p) * gamma(p + 2 * a) > gamma(p + a) ** 2, []),

@@ -104,6 +104,7 @@ MUTANTS = {
     "induction, base": (2**n > n**2, [n >= 4]),
     "outside a triangle": (x + y <= Rational(99, 100), [x >= 0, y >= 0, x + y <= 1]),
     "a power of zero": (above(x ** (-2 * y)), [x >= 0, y < 0]),
+    "a power of a negative": (x > 0, [(x ** (2 * y) < 0) | (x > 1)]),
     "0/0 by an equation": (x / y > 0, [sp.Eq(x, y)]),
     "0/0 on an edge": (above(x / (x + (7 * y - 2) ** 2) + 1), [x >= 0]),
     "a factor of zero": (x * log(y) >= 0, [sp.Eq(x, 0)]),
