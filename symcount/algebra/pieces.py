@@ -5,8 +5,9 @@ from __future__ import annotations
 import sympy as sp
 from sympy.core.relational import Relational
 
+from symcount.algebra.decomposition import decompose, linear_parts
 from symcount.algebra.held import substitute
-from symcount.algebra.terms import GammaTerm, decompose, linear_parts
+from symcount.algebra.terms import GammaTerm
 
 _CASES = (sp.Piecewise, sp.KroneckerDelta, sp.Heaviside, sp.Min, sp.Max, sp.Abs, sp.sign)
 

@@ -9,8 +9,9 @@ from __future__ import annotations
 import sympy
 from flint import arb, arb_poly, fmpq
 
+from symcount.algebra.decomposition import decompose
 from symcount.algebra.held import substitute
-from symcount.algebra.terms import GammaTerm, decompose
+from symcount.algebra.terms import GammaTerm
 from symcount.errors import PrecisionError, SymcountError
 from symcount.evaluation.jets import as_real, combined, polynomial_leaves
 from symcount.evaluation.program import Program

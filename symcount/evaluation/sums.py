@@ -8,9 +8,10 @@ from functools import cache, lru_cache, partial
 import sympy as sp
 from flint import acb, arb, fmpq
 
+from symcount.algebra.decomposition import decompose
 from symcount.algebra.held import substitute
 from symcount.algebra.pieces import smooth_pieces
-from symcount.algebra.terms import GammaTerm, decompose
+from symcount.algebra.terms import GammaTerm
 from symcount.errors import DomainError
 from symcount.evaluation.arithmetic import add
 from symcount.evaluation.estimated_sums import MAX_TERMS, estimate_series

@@ -8,10 +8,11 @@ import sympy as sp
 from flint import acb, arb, fmpq
 from sympy.core.function import AppliedUndef
 
+from symcount.algebra.decomposition import decompose
 from symcount.algebra.held import substitute
 from symcount.algebra.identities import show_zero
 from symcount.algebra.pieces import smooth_pieces, tail_terms
-from symcount.algebra.terms import decompose, joint_convergence
+from symcount.algebra.terms import joint_convergence
 from symcount.deadline import within
 from symcount.errors import DomainError, LimitError, PrecisionError, UncertifiedWarning
 from symcount.evaluation import Program, certified_sign, evaluate

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import sympy as sp
 
+from symcount.algebra.decomposition import decompose
 from symcount.algebra.held import held_factorial
 from symcount.algebra.products import merge_factors
-from symcount.algebra.terms import decompose
 from symcount.errors import DomainError
 from symcount.families.base import CountDistribution
 from symcount.families.checks import convergence_of

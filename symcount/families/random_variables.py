@@ -10,9 +10,10 @@ from sympy.core.relational import Relational
 from sympy.stats.drv import DiscretePSpace, SingleDiscreteDistribution, SingleDiscretePSpace
 from sympy.stats.rv import RandomSymbol, random_symbols
 
+from symcount.algebra.decomposition import decompose, linear_parts, polynomial_parts
 from symcount.algebra.held import substitute
 from symcount.algebra.polynomials import Ring, compact, is_elementary
-from symcount.algebra.terms import GammaTerm, decompose, linear_parts, polynomial_parts
+from symcount.algebra.terms import GammaTerm
 from symcount.errors import DomainError
 from symcount.special import summation
 from symcount.special.sums import new_index

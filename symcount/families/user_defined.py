@@ -8,10 +8,10 @@ from typing import Any
 import sympy as sp
 from sympy.core.relational import Relational
 
+from symcount.algebra.decomposition import polynomial_parts
 from symcount.algebra.held import held_factorial, substitute
 from symcount.algebra.polynomials import compact, is_elementary
 from symcount.algebra.products import merge_factors
-from symcount.algebra.terms import polynomial_parts
 from symcount.errors import DomainError
 from symcount.families import checks
 from symcount.families.base import CountDistribution

@@ -12,8 +12,9 @@ import sympy as sp
 from flint import fmpq
 from sympy.core.relational import Relational
 
+from symcount.algebra.decomposition import decompose
 from symcount.algebra.held import held_power
-from symcount.algebra.terms import GammaTerm, decompose
+from symcount.algebra.terms import GammaTerm
 from symcount.errors import DomainError, PrecisionError
 from symcount.evaluation import Program
 from symcount.evaluation.conversion import to_fmpq

@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 
 import sympy as sp
 
+from symcount.algebra.decomposition import linear_parts
 from symcount.algebra.held import held_gamma, held_power, substitute
-from symcount.algebra.terms import linear_parts
 
 # A symcount.families.CountDistribution. That layer lies above this one.
 Symbolic: TypeAlias = Any

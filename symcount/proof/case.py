@@ -8,8 +8,8 @@ from itertools import product
 
 import sympy
 
+from symcount.algebra.decomposition import linear_parts
 from symcount.algebra.held import substitute
-from symcount.algebra.terms import linear_parts
 from symcount.proof.normal import branch_points, without_branches
 from symcount.proof.probes import ordered, substituted
 from symcount.proof.rational import factored

@@ -10,8 +10,8 @@ from typing import NamedTuple, TypeAlias
 import sympy
 from flint import fmpq
 
+from symcount.algebra.decomposition import linear_parts
 from symcount.algebra.held import substitute
-from symcount.algebra.terms import linear_parts
 from symcount.evaluation.ranges import fractions_around
 from symcount.kernels.balls import ball
 from symcount.proof import lemmas

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import sympy
 
-from symcount.algebra.terms import GammaTerm, decompose
+from symcount.algebra.decomposition import decompose
+from symcount.algebra.terms import GammaTerm
 from symcount.proof.algebraic import beyond_limit
 from symcount.proof.goal import Goal, Proof, first, together
 from symcount.proof.probes import substituted

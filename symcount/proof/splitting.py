@@ -7,7 +7,7 @@ from itertools import combinations, islice, pairwise
 
 import sympy
 
-from symcount.algebra.terms import linear_parts
+from symcount.algebra.decomposition import linear_parts
 from symcount.evaluation.jets import is_analytic
 from symcount.proof.goal import CASE, EVERY_CASE, Goal, Note, Proof, observed_signs, together
 from symcount.proof.normal import branch_points

@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 
 import sympy as sp
 
+from symcount.algebra.decomposition import decompose
 from symcount.algebra.hypergeometric import split_hypergeometric_sum
-from symcount.algebra.terms import decompose
 from symcount.evaluation.hooks import Certified
 from symcount.evaluation.program import Rule, call_kernel, rule
 from symcount.inputs import as_expr

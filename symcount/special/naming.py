@@ -8,13 +8,14 @@ from typing import Any
 
 import sympy as sp
 
+from symcount.algebra.decomposition import decompose
 from symcount.algebra.held import held_gamma, held_power
 from symcount.algebra.hypergeometric import hypergeometric_sum, simplest_hyper
 from symcount.algebra.pieces import smooth_pieces
 from symcount.algebra.poles import as_typical, is_likely_pole
 from symcount.algebra.polynomials import compact, is_elementary
 from symcount.algebra.products import merge_factors
-from symcount.algebra.terms import GammaTerm, decompose, joint_convergence
+from symcount.algebra.terms import GammaTerm, joint_convergence
 from symcount.errors import DomainError
 from symcount.inputs import as_expr, shown
 from symcount.special.functions import eta, prabhakar, wright

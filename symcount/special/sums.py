@@ -8,9 +8,9 @@ from typing import Any
 import sympy as sp
 from sympy.printing.precedence import PRECEDENCE
 
+from symcount.algebra.decomposition import decompose
 from symcount.algebra.held import substitute
 from symcount.algebra.hypergeometric import split_hypergeometric_sum
-from symcount.algebra.terms import decompose
 from symcount.evaluation.hooks import Certified, is_constant
 from symcount.evaluation.program import Rule, rule
 from symcount.evaluation.sums import sum_rule

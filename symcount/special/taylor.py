@@ -11,10 +11,10 @@ from typing import Any
 import sympy as sp
 from flint import acb, acb_series, ctx
 
+from symcount.algebra.decomposition import linear_parts, polynomial_parts
 from symcount.algebra.held import held_factorial, held_power, substitute
 from symcount.algebra.polynomials import compact, is_elementary
 from symcount.algebra.products import merge_factors
-from symcount.algebra.terms import linear_parts, polynomial_parts
 from symcount.errors import DomainError, LimitError
 from symcount.evaluation.arithmetic import whole_number
 from symcount.evaluation.conversion import simplest

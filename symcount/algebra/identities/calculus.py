@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sympy as sp
 
+from symcount.algebra.decomposition import linear_parts
 from symcount.algebra.identities.context import Context
 from symcount.algebra.identities.definitions import resolve
 from symcount.algebra.identities.expansions import as_series
@@ -11,7 +12,6 @@ from symcount.algebra.identities.nodes import NoNormalForm, restore, transform
 from symcount.algebra.identities.normal_form import normalise
 from symcount.algebra.identities.powers import factored
 from symcount.algebra.smoothness import is_smooth
-from symcount.algebra.terms import linear_parts
 
 
 def carry_out(expr: sp.Basic, context: Context) -> sp.Basic:

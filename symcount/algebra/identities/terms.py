@@ -9,13 +9,13 @@ from itertools import product
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symcount.algebra.decomposition import linear_parts
 from symcount.algebra.held import held_power, substitute
 from symcount.algebra.identities.context import Context
 from symcount.algebra.identities.definitions import resolve, to_exponentials, to_gamma
 from symcount.algebra.identities.nodes import InertGamma, InertPsi, NoNormalForm
 from symcount.algebra.identities.normal_form import normalise
 from symcount.algebra.identities.powers import factors
-from symcount.algebra.terms import linear_parts
 
 _MAX_MODULAR_SHIFT = 12
 _EVERYWHERE_FINITE = (sp.Add, sp.Mul, sp.exp, sp.erf, sp.Abs, sp.Max, sp.Min, AppliedUndef)

@@ -1,0 +1,225 @@
+"""Reading a summand as a sum of gamma terms."""
+
+from __future__ import annotations
+
+from itertools import product
+
+import sympy as sp
+
+from symcount.algebra.held import held_gamma, held_power
+from symcount.algebra.poles import as_typical, is_pole
+from symcount.algebra.terms import GammaTerm
+
+_MOST_TERMS = 256
+
+
+def decompose(expr: sp.Expr, k: sp.Symbol) -> list[GammaTerm] | None:
+    """`expr` as a sum of gamma terms in the integer k ≥ 0, or None if it is not one."""
+    try:
+        return _sum_of_terms(expr, k)
+    except _NotGammaTermError:
+        return None
+
+
+def linear_parts(expr: sp.Expr, k: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
+    """(a, b) if `expr` is a·k + b."""
+    parts = polynomial_parts(expr, k)
+    return None if parts is None or len(parts) > 2 else ([*parts, sp.S.Zero][1], parts[0])
+
+
+class _NotGammaTermError(Exception):
+    pass
+
+
+def polynomial_parts(expr: sp.Expr, k: sp.Symbol) -> list[sp.Expr] | None:
+    """The coefficients from degree 0 up. Unlike Poly, this leaves the coefficients alone."""
+    if not expr.has_free(k):
+        return [expr]
+    if expr == k:
+        return [sp.S.Zero, sp.S.One]
+    if expr.is_Pow and expr.exp.is_Integer and 0 < expr.exp <= 64:
+        operands = [expr.base] * int(expr.exp)
+    elif expr.is_Add or expr.is_Mul:
+        operands = expr.args
+    else:
+        return None
+    total = [sp.S.Zero if expr.is_Add else sp.S.One]
+    for operand in operands:
+        if (parts := polynomial_parts(operand, k)) is None:
+            return None
+        if expr.is_Add:
+            pairs = [*enumerate(total), *enumerate(parts)]
+        else:
+            pairs = [(i + j, x * y) for i, x in enumerate(total) for j, y in enumerate(parts)]
+        degree = max(i for i, _ in pairs)
+        total = [sp.Add(*(x for i, x in pairs if i == n)) for n in range(degree + 1)]
+    while len(total) > 1 and total[-1] == 0:
+        total.pop()
+    return total
+
+
+def _line(expr: sp.Expr, k: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
+    if (parts := linear_parts(expr, k)) is None:
+        raise _NotGammaTermError
+    return parts
+
+
+def _sum_of_terms(expr: sp.Expr, k: sp.Symbol) -> list[GammaTerm]:
+    if not expr.has_free(k):
+        return [GammaTerm(expr)]
+    if expr.is_Mul:
+        return _product([_sum_of_terms(factor, k) for factor in expr.args])
+    if expr.is_Pow or isinstance(expr, (sp.exp, held_power)):
+        base, exponent = (sp.E, *expr.args)[-2:]
+        return _power(base, exponent, k)
+    if (line := linear_parts(expr, k)) is not None:
+        return [_linear_power(*line, sp.S.Zero, sp.S.One)]
+    if expr.is_Add:
+        return [term for part in expr.args for term in _sum_of_terms(part, k)]
+    if isinstance(expr, (sp.sinh, sp.cosh)):
+        return _sum_of_terms(expr.rewrite(sp.exp, deep=False), k)
+    return [_gamma_function(expr, k)]
+
+
+def _product(factors: list[list[GammaTerm]]) -> list[GammaTerm]:
+    terms = [GammaTerm()]
+    for factor in factors:
+        if len(terms) * len(factor) > _MOST_TERMS:
+            raise _NotGammaTermError
+        terms = [left * right for left, right in product(terms, factor)]
+    return terms
+
+
+def _linear_power(a: sp.Expr, b: sp.Expr, c: sp.Expr, d: sp.Expr) -> GammaTerm:
+    if a == 0:
+        return GammaTerm(held_power(b, d), held_power(b, c))
+    return GammaTerm(powers=((a, b, c, d),))
+
+
+def _power(base: sp.Expr, exponent: sp.Expr, k: sp.Symbol) -> list[GammaTerm]:
+    if not base.has_free(k):
+        return [_exponential(base, exponent, k)]
+    if (line := linear_parts(base, k)) is not None:
+        return [_linear_power(*line, *_line(exponent, k))]
+    if exponent.has_free(k):
+        raise _NotGammaTermError
+    terms = _sum_of_terms(base, k)
+    if len(terms) > 1:
+        if exponent.is_Integer and 0 < exponent <= 8:
+            return _product([terms] * int(exponent))
+        terms = [_factored(base, k)]
+    if not (exponent.is_integer or _keeps_branch(terms[0])):
+        raise _NotGammaTermError
+    return [terms[0] ** exponent]
+
+
+def _exponential(base: sp.Expr, exponent: sp.Expr, k: sp.Symbol) -> GammaTerm:
+    """base^exponent for an exponent of degree at most 2, plus multiples of logarithms."""
+    term, polynomial = GammaTerm(), sp.S.Zero
+    for part in sp.Add.make_args(exponent):
+        factors = [f for f in sp.Mul.make_args(part) if isinstance(f, (sp.log, sp.loggamma))]
+        logarithm = next((f for f in factors if f.has_free(k)), None)
+        if logarithm is None or base != sp.E:
+            polynomial += part
+            continue
+        (inner,) = logarithm.args
+        inner = inner if isinstance(logarithm, sp.log) else sp.gamma(inner)
+        term *= _only(_power(inner, part / logarithm, k))
+    parts = polynomial_parts(polynomial, k)
+    if parts is None or len(parts) > 3 or (len(parts) == 3 and base.is_nonpositive):
+        raise _NotGammaTermError
+    constant, slope, square = [*parts, sp.S.Zero, sp.S.Zero][:3]
+    quadratic = square * sp.log(base) if square != 0 else square
+    return term * GammaTerm(held_power(base, constant), held_power(base, slope), (), (), quadratic)
+
+
+def _only(terms: list[GammaTerm]) -> GammaTerm:
+    if len(terms) != 1:
+        raise _NotGammaTermError
+    return terms[0]
+
+
+def _keeps_branch(term: GammaTerm) -> bool:
+    """Whether (xy)^e = x^e·y^e among the factors: at most one is not known to be positive."""
+    doubts = [] if term.coefficient.is_positive else [sp.S.One]
+    doubts += [p for a, b, p in term.gammas if not (a.is_nonnegative and b.is_positive)]
+    doubts += [
+        d if c == 0 else sp.nan
+        for a, b, c, d in term.powers
+        if not (a.is_nonnegative and b.is_nonnegative)
+        # The two factors of a real quadratic have opposite arguments.
+        and not (b.is_real is False and c == 0 and (a, b.conjugate(), c, d) in term.powers)
+    ]
+    return bool(term.base.is_positive) and doubts in ([], [1])
+
+
+def _factored(expr: sp.Expr, k: sp.Symbol) -> GammaTerm:
+    """A rational function of k as a product of linear factors, over the complex numbers."""
+    if not expr.is_rational_function(k):
+        raise _NotGammaTermError
+    term = GammaTerm()
+    for polynomial, sign in zip(sp.fraction(sp.together(expr)), (1, -1), strict=True):
+        scale, factors = sp.factor_list(polynomial, k)
+        term *= GammaTerm(scale**sign)
+        for factor, multiplicity in factors:
+            term *= _split(sp.Poly(factor, k)) ** sp.Integer(sign * multiplicity)
+    return term
+
+
+def _split(polynomial: sp.Poly) -> GammaTerm:
+    if polynomial.degree() <= 2:
+        roots = sp.roots(polynomial, multiple=True)
+    elif polynomial.domain.is_ZZ or polynomial.domain.is_QQ:
+        roots = polynomial.all_roots(radicals=False)
+    else:
+        raise _NotGammaTermError
+    factors = tuple((sp.S.One, -root, sp.S.Zero, sp.S.One) for root in roots)
+    return GammaTerm(polynomial.LC()) * GammaTerm(powers=factors)
+
+
+def _gamma(argument: sp.Expr, k: sp.Symbol, power: int = 1) -> GammaTerm:
+    a, b = _line(argument, k)
+    if a == 0 and is_pole(b):
+        raise _NotGammaTermError
+    if a == 0:
+        return GammaTerm(held_gamma(b) ** power)
+    return GammaTerm(gammas=((a, b, sp.Integer(power)),))
+
+
+def _rising(x: sp.Expr, n: sp.Expr, k: sp.Symbol) -> GammaTerm:
+    if n.is_integer and not x.has_free(k) and _ends_rising(x):
+        # Γ(x+n)/Γ(x) would be ∞/∞; reflection gives the terminating form.
+        return _exponential(sp.S.NegativeOne, n, k) * _gamma(1 - x, k) * _gamma(1 - x - n, k, -1)
+    return _gamma(x + n, k) * _gamma(x, k, -1)
+
+
+def _ends_rising(x: sp.Expr) -> bool:
+    return x.is_integer is not False and bool(as_typical(x).is_nonpositive)
+
+
+def _falling(x: sp.Expr, n: sp.Expr, k: sp.Symbol) -> GammaTerm:
+    rises = x.is_integer is False or as_typical(x).is_negative
+    if n.is_integer and not x.has_free(k) and rises:
+        return _exponential(sp.S.NegativeOne, n, k) * _rising(-x, n, k)
+    return _gamma(x + 1, k) * _gamma(x - n + 1, k, -1)
+
+
+def _gamma_function(expr: sp.Expr, k: sp.Symbol) -> GammaTerm:
+    if not isinstance(expr, sp.Function):
+        raise _NotGammaTermError
+    x, y = expr.args[0], expr.args[-1]
+    if isinstance(expr, (sp.gamma, held_gamma)):
+        return _gamma(x, k)
+    if isinstance(expr, sp.factorial):
+        return _gamma(x + 1, k)
+    if isinstance(expr, sp.rf):
+        return _rising(x, y, k)
+    if isinstance(expr, sp.ff):
+        return _falling(x, y, k)
+    if isinstance(expr, sp.binomial):
+        return _falling(x, y, k) * _gamma(y + 1, k, -1)
+    if isinstance(expr, sp.beta):
+        return _gamma(x, k) * _gamma(y, k) * _gamma(x + y, k, -1)
+    if isinstance(expr, sp.catalan):
+        return _gamma(2 * x + 1, k) * _gamma(x + 1, k, -1) * _gamma(x + 2, k, -1)
+    raise _NotGammaTermError
