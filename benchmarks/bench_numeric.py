@@ -73,7 +73,7 @@ ROWS = [
     *(
         Row(
             f"1e6 draws of {label}",
-            "Generator.poisson at the same mean",
+            "`Generator.poisson` at the same mean",
             1 / 8,
             partial(our_draws, *law),
             partial(poisson_draws, *law),
