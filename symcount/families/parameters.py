@@ -158,8 +158,12 @@ def _readable(value: Any) -> Any:
     """`value` for display: a long fraction that terminates, such as an estimate, as a decimal."""
     if isinstance(value, tuple):
         return tuple(map(_readable, value))
-    is_long_decimal = value.is_Rational and value.q > 100 and 10**40 % value.q == 0
-    return sp.Float(value, 50) if is_long_decimal and abs(value) < 10**9 else value
+    terminates = value.is_Rational and value.q > 1 and 10**40 % value.q == 0
+    return (
+        sp.Float(value, 50)
+        if terminates and abs(value.p * value.q) > 100 and abs(value) < 10**9
+        else value
+    )
 
 
 def _within(value: sp.Expr, interval: sp.Interval) -> sp.Basic:
