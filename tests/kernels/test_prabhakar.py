@@ -9,6 +9,7 @@ from fractions import Fraction
 import mpmath
 import pytest
 import sympy as sp
+from ball_checks import assert_matches, exact
 from flint import acb, arb, fmpq
 from references import assert_digits, outside_file
 
@@ -19,21 +20,9 @@ from symcount.kernels.prabhakar import by_integral, by_series, prabhakar
 from symcount.kernels.prabhakar.dominant import by_dominant_term, leading_error
 
 
-def exact(value):
-    if isinstance(value, complex):
-        return acb(value)
-    return fmpq(*Fraction(str(value)).as_integer_ratio())
-
-
 def enclose(*arguments, bits=128, method=prabhakar):
     with working_precision(bits):
         return method(*map(exact, arguments))
-
-
-def assert_matches(value, expected, bits=100):
-    assert value.rel_accuracy_bits() >= bits
-    assert acb(expected).rel_accuracy_bits() >= bits
-    assert acb(value).overlaps(acb(expected))
 
 
 def plain_series(alpha, beta, gamma, z):

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import mpmath
 import pytest
+from ball_checks import assert_matches, exact
 from flint import acb, arb, fmpq
 from references import assert_digits, outside_file
 
@@ -17,21 +18,9 @@ from symcount.kernels.wright import by_integral, by_series, wright
 from symcount.kernels.wright.dominant import by_dominant_term, laplace_error
 
 
-def exact(value):
-    if isinstance(value, complex):
-        return acb(value)
-    return fmpq(*Fraction(str(value)).as_integer_ratio())
-
-
 def enclose(*arguments, bits=128, method=wright):
     with working_precision(bits):
         return method(*map(exact, arguments))
-
-
-def assert_matches(value, expected, bits=100):
-    assert value.rel_accuracy_bits() >= bits
-    assert acb(expected).rel_accuracy_bits() >= bits
-    assert acb(value).overlaps(acb(expected))
 
 
 def random_arguments(rng):
