@@ -10,7 +10,7 @@ from references import ROOT
 import symcount as sc
 
 LAYERS = [
-    "errors deadline parallel files quantities typesetting",
+    "budget errors deadline parallel files quantities typesetting",
     "kernels",
     "algebra",
     "inputs",
