@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import product
+from math import prod
 
 import sympy as sp
 
 from symcount.algebra.held import held_gamma, held_power
-from symcount.algebra.poles import as_typical, is_pole
-from symcount.algebra.terms import GammaTerm
+from symcount.algebra.poles import as_typical, is_likely_pole, is_pole
+from symcount.algebra.terms import GammaTerm, Source
 
 _MOST_TERMS = 256
+_MOST_FACTORS = 64  # in a Pochhammer symbol that is written as a polynomial
 
 
 def decompose(expr: sp.Expr, k: sp.Symbol) -> list[GammaTerm] | None:
@@ -122,15 +125,26 @@ def _exponential(base: sp.Expr, exponent: sp.Expr, k: sp.Symbol) -> GammaTerm:
         if logarithm is None or base != sp.E:
             polynomial += part
             continue
-        (inner,) = logarithm.args
-        inner = inner if isinstance(logarithm, sp.log) else sp.gamma(inner)
-        term *= _only(_power(inner, part / logarithm, k))
+        inner, scale = logarithm.args[0], part / logarithm
+        if isinstance(logarithm, sp.loggamma):
+            # Left of 0, loggamma is not the principal logarithm of Γ.
+            if not (scale.is_integer or all(x.is_nonnegative for x in _line(inner, k))):
+                raise _NotGammaTermError
+            inner = sp.gamma(inner)
+        term *= _only(_power(inner, scale, k))
     parts = polynomial_parts(polynomial, k)
-    if parts is None or len(parts) > 3 or (len(parts) == 3 and base.is_nonpositive):
+    if parts is None or len(parts) > 3:
         raise _NotGammaTermError
     constant, slope, square = [*parts, sp.S.Zero, sp.S.Zero][:3]
-    quadratic = square * sp.log(base) if square != 0 else square
-    return term * GammaTerm(held_power(base, constant), held_power(base, slope), (), (), quadratic)
+    ratio, quadratic = held_power(base, slope), sp.S.Zero
+    if square != 0 and base.is_nonpositive:
+        # k² and k are both odd or both even.
+        if base.is_zero is not False or not square.is_integer:
+            raise _NotGammaTermError
+        ratio, quadratic = ratio * sp.S.NegativeOne**square, square * sp.log(-base)
+    elif square != 0:
+        quadratic = square * sp.log(base)
+    return term * GammaTerm(held_power(base, constant), ratio, (), (), quadratic)
 
 
 def _only(terms: list[GammaTerm]) -> GammaTerm:
@@ -181,16 +195,28 @@ def _gamma(argument: sp.Expr, k: sp.Symbol, power: int = 1) -> GammaTerm:
     a, b = _line(argument, k)
     if a == 0 and is_pole(b):
         raise _NotGammaTermError
+    sources = (Source(a, b, sp.Integer(power)),)
     if a == 0:
-        return GammaTerm(held_gamma(b) ** power)
-    return GammaTerm(gammas=((a, b, sp.Integer(power)),))
+        return GammaTerm(held_gamma(b) ** power, sources=sources)
+    return GammaTerm(gammas=((a, b, sp.Integer(power)),), sources=sources)
+
+
+def _quotient(top: sp.Expr, bottom: sp.Expr, k: sp.Symbol) -> GammaTerm:
+    """Γ(top)/Γ(bottom) within one function, which is finite where both have poles."""
+    (a, b), length = _line(top, k), top - bottom
+    is_short = length.is_Integer and 0 <= length <= _MOST_FACTORS
+    if is_short and (a.is_negative or is_likely_pole(b)):
+        factors = (_linear_power(a, b - j, sp.S.Zero, sp.S.One) for j in range(1, length + 1))
+        return prod(factors, start=GammaTerm())
+    below = _gamma(bottom, k, -1)
+    return _gamma(top, k) * replace(below, sources=(below.sources[0]._replace(partner=(a, b)),))
 
 
 def _rising(x: sp.Expr, n: sp.Expr, k: sp.Symbol) -> GammaTerm:
     if n.is_integer and not x.has_free(k) and _ends_rising(x):
         # Γ(x+n)/Γ(x) would be ∞/∞; reflection gives the terminating form.
-        return _exponential(sp.S.NegativeOne, n, k) * _gamma(1 - x, k) * _gamma(1 - x - n, k, -1)
-    return _gamma(x + n, k) * _gamma(x, k, -1)
+        return _exponential(sp.S.NegativeOne, n, k) * _quotient(1 - x, 1 - x - n, k)
+    return _quotient(x + n, x, k)
 
 
 def _ends_rising(x: sp.Expr) -> bool:
@@ -201,7 +227,7 @@ def _falling(x: sp.Expr, n: sp.Expr, k: sp.Symbol) -> GammaTerm:
     rises = x.is_integer is False or as_typical(x).is_negative
     if n.is_integer and not x.has_free(k) and rises:
         return _exponential(sp.S.NegativeOne, n, k) * _rising(-x, n, k)
-    return _gamma(x + 1, k) * _gamma(x - n + 1, k, -1)
+    return _quotient(x + 1, x - n + 1, k)
 
 
 def _gamma_function(expr: sp.Expr, k: sp.Symbol) -> GammaTerm:

@@ -34,7 +34,7 @@ Parameters = Sequence[sp.Expr]
 
 def hypergeometric_sum(term: GammaTerm) -> sp.Expr | None:
     """Σ t(k) over k ≥ 0 through pFq, if t(k+1)/t(k) is a rational function of modest size."""
-    if term.quadratic != 0 or not _has_rational_ratio(term):
+    if term.quadratic != 0 or not _has_rational_ratio(term) or term.hides_poles():
         return None
     if term.last_index().is_negative:
         return sp.S.Zero

@@ -2,22 +2,63 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import sympy as sp
 
 from symcount.algebra.held import held_gamma, held_power
+from symcount.algebra.poles import is_likely_pole
+
+
+class Source(NamedTuple):
+    """A factor Γ(ak+b)^p as it was read, before anything cancelled it."""
+
+    a: sp.Expr
+    b: sp.Expr
+    p: sp.Expr
+    # (a, b) of the Γ above it in one binomial or Pochhammer symbol, whose poles cancel its own.
+    partner: tuple[sp.Expr, sp.Expr] | None = None
+
+    def reindexed(self, start: sp.Expr, stride: int) -> Source:
+        partner = self.partner and (
+            self.partner[0] * stride,
+            self.partner[0] * start + self.partner[1],
+        )
+        return Source(self.a * stride, self.a * start + self.b, self.p, partner)
+
+    def last_index(self) -> sp.Expr:
+        """The k past which the function that holds this factor is zero for ever, or ∞."""
+        a, b, p, partner = self
+        if not (a.is_integer and a.is_negative and b.is_integer and p.is_negative):
+            return sp.oo
+        last = sp.ceiling(-b / a) - 1
+        if partner is None:
+            return last
+        slope, offset = partner
+        if offset.is_integer is False and slope.is_integer:
+            return last
+        if slope.is_nonnegative and offset.is_positive:
+            return last
+        if slope.is_positive:
+            return sp.Max(last, sp.floor(-offset / slope))
+        return sp.Piecewise((last, offset > 0), (sp.oo, True)) if slope == 0 else sp.oo
 
 
 @dataclass(frozen=True)
 class GammaTerm:
-    """t(k) = coefficient · base^k · ∏ Γ(ak+b)^p · ∏ (ak+b)^(ck+d) · exp(quadratic·k²)."""
+    """t(k) = coefficient · base^k · ∏ Γ(ak+b)^p · ∏ (ak+b)^(ck+d) · exp(quadratic·k²).
+
+    It equals the summand that it was read from at each k where no source with p > 0 has a pole,
+    and no denominator is zero.
+    """
 
     coefficient: sp.Expr = sp.S.One
     base: sp.Expr = sp.S.One
     gammas: tuple[tuple[sp.Expr, sp.Expr, sp.Expr], ...] = ()  # (a, b, p)
     powers: tuple[tuple[sp.Expr, sp.Expr, sp.Expr, sp.Expr], ...] = ()  # (a, b, c, d)
     quadratic: sp.Expr = sp.S.Zero
+    sources: tuple[Source, ...] = field(default=(), compare=False, repr=False)
 
     def __mul__(self, other: GammaTerm) -> GammaTerm:
         gammas: dict[tuple[sp.Expr, sp.Expr], sp.Expr] = {}
@@ -33,6 +74,7 @@ class GammaTerm:
             tuple((*argument, p) for argument, p in gammas.items() if p != 0),
             tuple((*line, *exponent) for line, exponent in powers.items() if exponent != (0, 0)),
             self.quadratic + other.quadratic,
+            self.sources + other.sources,
         )
 
     def __pow__(self, exponent: sp.Expr) -> GammaTerm:
@@ -43,6 +85,7 @@ class GammaTerm:
             tuple((a, b, p * exponent) for a, b, p in self.gammas),
             tuple((a, b, c * exponent, d * exponent) for a, b, c, d in self.powers),
             self.quadratic * exponent,
+            tuple(source._replace(p=source.p * exponent) for source in self.sources),
         )
 
     def reindexed(self, start: sp.Expr, stride: int = 1) -> GammaTerm:
@@ -56,6 +99,7 @@ class GammaTerm:
                 (a * stride, a * start + b, c * stride, c * start + d) for a, b, c, d in self.powers
             ),
             q * stride**2,
+            tuple(source.reindexed(start, stride) for source in self.sources),
         )
 
     def first(self) -> sp.Expr:
@@ -64,13 +108,27 @@ class GammaTerm:
         return sp.Mul(self.coefficient, *gammas, *(held_power(b, d) for _, b, _, d in self.powers))
 
     def last_index(self) -> sp.Expr:
-        """The k past which a factor 1/Γ(b − ak) sits on its zeros for ever, or ∞."""
-        ends = [
-            sp.ceiling(-b / a) - 1
-            for a, b, p in self.gammas
-            if a.is_integer and a.is_negative and b.is_integer and p.is_negative
-        ]
+        """The k past which one factor of the summand is zero for ever, or ∞.
+
+        The series ends there, as a pFq does, even if another factor goes on to have poles.
+        """
+        ends = [end for source in self.sources if (end := source.last_index()) is not sp.oo]
         return sp.Min(*ends) if ends else sp.oo
+
+    def hides_poles(self) -> bool:
+        """Whether poles cancel in this form, so that its term ratio does not give the summand."""
+        kept = {(a, b): p for a, b, p in self.gammas}
+        for a, b, p, partner in self.sources:
+            if a == 0 or not p.is_negative or (b.is_integer is False and a.is_integer):
+                continue
+            if a.is_negative and partner is not None and partner[0].is_negative:
+                if not (partner[0] * self.last_index() + partner[1]).is_positive:
+                    return True  # it leaves its zeros again, as binomial(n − k, k) does
+            elif not kept.get((a, b), sp.S.Zero).is_negative and (
+                b.is_integer if a.is_negative else is_likely_pole(b)
+            ):
+                return True
+        return False
 
     def growth(self) -> sp.Expr:
         """ρ in |t(k)| ≈ k^(ρk) · Cᵏ · k^σ, from Stirling's formula."""

@@ -48,7 +48,7 @@ def summation(
         return _sum_of_pieces(pieces, k, start, continued)
     plain = count_sum(sp.Lambda(k, summand), start, stop)
     terms = decompose(summand, k) if isinstance(plain, count_sum) else None
-    if terms is None:
+    if terms is None or any(term.hides_poles() for term in terms):
         return plain
     divergent = [t for t in terms if stop is sp.oo and t.convergence() is sp.false]
     named = [None]
