@@ -208,6 +208,9 @@ def _quotient(top: sp.Expr, bottom: sp.Expr, k: sp.Symbol) -> GammaTerm:
     if is_short and (a.is_negative or is_likely_pole(b)):
         factors = (_linear_power(a, b - j, sp.S.Zero, sp.S.One) for j in range(1, length + 1))
         return prod(factors, start=GammaTerm())
+    if length.is_integer and a.is_Integer and a < 0 and is_pole(b):  # ∞/∞ for good: reflect it
+        sign = _exponential(sp.S.NegativeOne, length, k)
+        return sign * _gamma(1 - bottom, k) * _gamma(1 - top, k, -1)
     below = _gamma(bottom, k, -1)
     return _gamma(top, k) * replace(below, sources=(below.sources[0]._replace(partner=(a, b)),))
 

@@ -6,20 +6,24 @@ such numbers, and turn into the ordinary expression whenever that is cheap.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import mpmath
 import sympy as sp
+from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.printing.precedence import PRECEDENCE
 
-from symcount.algebra.smoothness import has_valid_derivatives
+from symcount.algebra import decisions
+from symcount.algebra.smoothness import differentiated
 
 LARGEST_EXPANDED = 500  # 500! has 3,768 bits
 _LARGEST_POWER_BITS = 4000
 _LARGEST_EXPONENT = 10**6
 # Beyond this, SymPy's search for perfect powers in n**(p/q) can build integers near n**q.
 _LARGEST_ROOT = 12
+
+Values = dict[sp.Basic, sp.Basic]
 
 
 class _Held(sp.Function):
@@ -39,8 +43,9 @@ class _Held(sp.Function):
         first, last = (mpmath.mag(self.args[i]._to_mpmath(30) or 1) for i in (0, -1))
         working = prec + max(last, 0) + abs(first).bit_length() + 30
         arguments = [argument._to_mpmath(working) for argument in self.args]
-        with mpmath.workprec(working):
-            return sp.Expr._from_mpmath(getattr(mpmath, self._mpmath_name)(*arguments), prec)
+        private = mpmath.MPContext()  # the global precision belongs to the caller
+        private.prec = working
+        return sp.Expr._from_mpmath(getattr(private, self._mpmath_name)(*arguments), prec)
 
     def _eval_power(self, exponent: sp.Expr) -> sp.Expr | None:
         # SymPy's evalf of b**e ignores the digits that a gigantic log b takes from a rounded e.
@@ -136,8 +141,12 @@ def _is_costly_power(base: sp.Expr, exponent: sp.Expr) -> bool:
 
 
 def substitute(expr: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
-    """`expr.xreplace(values)`, without expanding gigantic numbers or touching bound variables."""
-    done: dict[sp.Basic, sp.Basic] = {old: sp.S(new) for old, new in values.items()}
+    """`expr.xreplace(values)`, without expanding gigantic numbers or touching bound variables.
+
+    A sign, step or comparison that it meets is left unevaluated unless it is certain.
+    """
+    given: Values = {old: sp.S(new) for old, new in values.items()}
+    done = dict(given)
 
     def visit(node: sp.Basic) -> sp.Basic:
         if node not in done:
@@ -145,18 +154,65 @@ def substitute(expr: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
         return done[node]
 
     def rebuild(node: sp.Basic) -> sp.Basic:
-        if isinstance(node, (sp.Derivative, sp.Subs)):
-            expanded = node.doit(deep=False) if has_valid_derivatives(node) else node
-            return node.subs(values, simultaneous=True) if expanded == node else visit(expanded)
-        if any(symbol in values for symbol in getattr(node, "bound_symbols", ())):
-            free = {old: new for old, new in values.items() if old not in node.bound_symbols}
-            return substitute(node, free) if isinstance(node, sp.Lambda) else node.subs(values)
+        if isinstance(node, sp.Derivative):
+            expanded = differentiated(node)
+            return _in_derivative(node, given) if expanded == node else visit(expanded)
+        if isinstance(node, sp.Subs):
+            point = dict(zip(node.variables, map(visit, node.point), strict=True))
+            return substitute(node.expr, _outside(given, node.variables) | point)
+        if isinstance(node, (sp.Lambda, sp.Limit, ExprWithLimits)):
+            return _in_binder(node, given, visit)
         if isinstance(node, sp.Piecewise):
             return _live_branches(node, visit)
         arguments = tuple(map(visit, node.args))
         return node if arguments == node.args else _construct(node.func, arguments)
 
     return visit(expr)
+
+
+def _outside(values: Values, bound: Sequence[sp.Basic]) -> Values:
+    """The replacements that do not speak of these bound variables."""
+    return {old: new for old, new in values.items() if not old.has(*bound)}
+
+
+def _under(bound: Sequence[sp.Symbol], body: sp.Basic, values: Values) -> tuple[Any, sp.Basic]:
+    """The variables and the body of a binder, renamed where they would capture a value."""
+    values = {old: new for old, new in _outside(values, bound).items() if body.has(old)}
+    incoming = set().union(*(new.free_symbols for new in values.values()))
+    names = {x: sp.Dummy(x.name, **x.assumptions0) for x in bound if x in incoming}
+    return [names.get(x, x) for x in bound], substitute(body, values | names) if values else body
+
+
+def _in_binder(node: sp.Basic, values: Values, visit: Any) -> sp.Basic:
+    if isinstance(node, sp.Lambda):
+        variables, body = _under(node.variables, node.expr, values)
+        return node if body == node.expr else sp.Lambda(tuple(variables), body)
+    if isinstance(node, sp.Limit):
+        body, variable, point, side = node.args
+        (variable,), body = _under([variable], body, values)
+        return sp.Limit(body, variable, visit(point), side)
+    *inner, (variable, *ends) = node.limits
+    if len(ends) != 2:  # the variable of an antiderivative is free
+        return node.subs(values, simultaneous=True)
+    body = node.func(node.function, *inner) if inner else node.function
+    (variable,), new_body = _under([variable], body, values)
+    new_ends = list(map(visit, ends))
+    if (new_body, new_ends) == (body, ends):
+        return node
+    return node.func(new_body, (variable, *new_ends))
+
+
+def _in_derivative(node: sp.Derivative, values: Values) -> sp.Basic:
+    """A derivative that stays unevaluated is taken first, and then put at the point."""
+    variables = list(dict.fromkeys(x for x, _ in node.variable_count))
+    if not all(x.is_Symbol for x in variables):
+        return node.subs(values, simultaneous=True)
+    names, body = _under(variables, node.expr, values)
+    name_of = dict(zip(variables, names, strict=True))
+    orders = [(name_of[x], substitute(order, values)) for x, order in node.variable_count]
+    point = {name: values.get(x, x) for x, name in name_of.items() if values.get(x, x) != name}
+    slope = sp.Derivative(body, *orders)
+    return sp.Subs(slope, tuple(point), tuple(point.values())) if point else slope
 
 
 def _live_branches(node: sp.Piecewise, visit: Any) -> sp.Expr:
@@ -189,6 +245,17 @@ _EXPANDING = (
 
 
 def _construct(head: Any, arguments: tuple[sp.Basic, ...]) -> sp.Basic:
+    if issubclass(head, decisions.DECIDING):
+        return decisions.decided(head, *arguments)
+    asks_signs = issubclass(head, sp.Function) or (head is sp.Pow and not arguments[1].is_Integer)
+    if asks_signs and any(map(decisions.is_misjudged, arguments)):
+        return (held_power if head is sp.Pow else head)(*arguments, evaluate=False)
+    if issubclass(head, sp.binomial):
+        top, bottom = arguments
+        called_negative = top.is_integer and bottom.is_odd and not top.is_number
+        if called_negative and not top.is_nonnegative:
+            return decisions.binomial(top, bottom)
+        head = sp.binomial
     if head is sp.Pow:
         return held_power(*arguments)
     if head is sp.gamma:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sympy as sp
 from sympy.core.relational import Relational
 
+from symcount.algebra.decisions import is_plain
 from symcount.algebra.decomposition import decompose, linear_parts
 from symcount.algebra.held import substitute
 from symcount.algebra.terms import GammaTerm
@@ -17,7 +18,7 @@ Piece = tuple[sp.Expr, int, int | None]  # a summand, and the first and last k w
 def smooth_pieces(summand: sp.Expr, k: sp.Symbol) -> list[Piece] | None:
     """Ranges of k ≥ 0 with no change of case, if the cases compare k with numbers."""
     nodes = [node for node in summand.atoms(*_CASES) if node.has_free(k)]
-    if not nodes:
+    if not nodes or not all(isinstance(node, sp.Piecewise) or is_plain(node) for node in nodes):
         return None
     summand = summand.xreplace({node: _as_piecewise(node) for node in nodes})
     comparisons = [test for test in summand.atoms(Relational) if test.has_free(k)]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import sympy as sp
 
 _KINKED = (
@@ -10,8 +12,11 @@ _KINKED = (
 )
 
 
-def is_smooth(expr: sp.Basic, x: sp.Symbol) -> bool:
-    """Whether the rules of differentiation give d(expr)/dx wherever both are defined."""
+def is_smooth(expr: sp.Basic, x: sp.Symbol, *, any_series: bool = False) -> bool:
+    """Whether the rules of differentiation give d(expr)/dx wherever both are defined.
+
+    With `any_series`, the caller checks at the point that a series may be taken term by term.
+    """
     if x not in expr.free_symbols:
         return True
     if isinstance(expr, (*_KINKED, sp.Product, sp.Limit)):
@@ -20,26 +25,32 @@ def is_smooth(expr: sp.Basic, x: sp.Symbol) -> bool:
         return False
     if isinstance(expr, sp.Integral) and (expr.function.has(x) or len(expr.limits) > 1):
         return False
-    if isinstance(expr, sp.Sum) and not _is_power_series(expr, x):
-        return False
-    return all(is_smooth(arg, x) for arg in expr.args)
+    # A sum states its term and its ranges as `sympy.Sum` does.
+    if isinstance(expr, sp.Sum) or getattr(expr, "is_count_sum", False):
+        if any(x in sp.Tuple(*ends).free_symbols for _, *ends in expr.limits):
+            return False
+        if not (any_series or is_power_series(expr.function, expr.limits, x)):
+            return False
+    return all(is_smooth(arg, x, any_series=any_series) for arg in expr.args)
 
 
-def has_valid_derivatives(expr: sp.Basic) -> bool:
-    """Whether `doit` may be trusted with each unevaluated derivative in `expr`."""
-    return all(is_smooth(d.expr, x) for d in expr.atoms(sp.Derivative) for x in d.variables)
+def differentiated(node: sp.Derivative) -> sp.Expr:
+    """The derivative worked out, if the rules are valid for it, and otherwise `node` itself."""
+    inner = {d: differentiated(d) for d in node.expr.atoms(sp.Derivative)}
+    body = node.expr.xreplace(inner)
+    if all(order.is_Integer and is_smooth(body, x) for x, order in node.variable_count):
+        return body.diff(*node.variable_count)
+    return node
 
 
-def _is_power_series(series: sp.Sum, x: sp.Symbol) -> bool:
+def is_power_series(term: sp.Expr, limits: Sequence[Sequence[sp.Expr]], x: sp.Symbol) -> bool:
     """Whether a sum is finite, or has terms c(k) f(x) g(x)^k with g′/g real and never 0.
 
     Then |g| has no local maximum, so a series that converges near x is inside its disc there.
     """
-    if any(limit.has(x) for limit in series.limits):
-        return False
-    indices = [k for k, *ends in series.limits if sp.Tuple(*ends).has(sp.oo, -sp.oo)]
+    indices = [k for k, *ends in limits if sp.Tuple(*ends).has(sp.oo, -sp.oo)]
     growth = sp.S.Zero  # g′/g
-    for factor in sp.Mul.make_args(series.function):
+    for factor in sp.Mul.make_args(term):
         if indices and factor.has(x) and factor.has(*indices):
             base, exponent = factor.as_base_exp()
             slope = exponent.diff(indices[0])

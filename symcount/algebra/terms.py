@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from symcount.algebra.decisions import decided
 from symcount.algebra.held import held_gamma, held_power
 from symcount.algebra.poles import is_likely_pole
 
@@ -136,39 +137,98 @@ class GammaTerm:
 
     def convergence(self) -> sp.Basic:
         """The condition for Σ t(k) to converge absolutely. Unknown symbols count as real."""
-        if self.last_index() is not sp.oo or self.base == 0 or self.coefficient == 0:
+        return self._falls_faster_than(-1)
+
+    def vanishing(self) -> sp.Basic:
+        """The condition for t(k) to tend to 0."""
+        return self._falls_faster_than(0)
+
+    def _falls_faster_than(self, power: int) -> sp.Basic:
+        if self.base == 0 or self.coefficient == 0 or self.last_index() is not sp.oo:
             return sp.true
         rho = self.growth()
         if False in (rho.is_extended_real, self.quadratic.is_extended_real):
             return sp.true  # Stirling's formula for real arguments says nothing against it
-        slower = sp.true if rho.is_negative else sp.Or(rho < 0, sp.Eq(rho, 0) & self._balanced())
-        return sp.Or(self.quadratic < 0, sp.And(sp.Eq(self.quadratic, 0), slower))
+        slower = sp.true if rho.is_negative else _precedes(rho, 0, self._balanced(power))
+        return _precedes(self.quadratic, 0, slower)
 
-    def _balanced(self) -> sp.Basic:
-        """Convergence when ρ = 0: C < 1, or C = 1 and σ < −1."""
-        rate = sp.Mul(
-            sp.Abs(self.base),
-            *(held_power(sp.Abs(a), a * p) * sp.exp(-a * p) for a, _, p in self.gammas),
-            *(held_power(sp.Abs(a), c) for a, _, c, _ in self.powers),
+    def _balanced(self, power: int) -> sp.Basic:
+        """Whether |t(k)| falls faster than k^power when ρ = 0."""
+        rate, sigma = self._rate(), self._power()
+        if rate.has(sp.nan, sp.zoo) or sigma.is_extended_real is False:
+            return sp.true
+        return _precedes(rate, 1, decided(sp.Lt, sigma, sp.Integer(power)))
+
+    def _rate(self) -> sp.Expr:
+        """C in |t(k)| ≈ k^(ρk) · Cᵏ · k^σ."""
+        return sp.Mul(
+            decided(sp.Abs, self.base),
+            *(held_power(decided(sp.Abs, a), a * p) * sp.exp(-a * p) for a, _, p in self.gammas),
+            *(held_power(decided(sp.Abs, a), c) for a, _, c, _ in self.powers),
         )
-        sigma = sp.Add(
+
+    def _power(self) -> sp.Expr:
+        """σ in |t(k)| ≈ k^(ρk) · Cᵏ · k^σ."""
+        return sp.Add(
             *(p * (b - sp.S.Half) for _, b, p in self.gammas), *(d for *_, d in self.powers)
         )
-        if rate.has(sp.nan, sp.zoo):
-            return sp.true
-        return sp.Or(rate < 1, sp.And(sp.Eq(rate, 1), sigma < -1))
+
+    def _has_steady_size(self) -> bool:
+        """Whether Stirling's formula gives |t(k)|, which a factor sin π(ak + b) would spoil."""
+        return not any(a.is_negative and not a.is_integer for a, _, _ in self.gammas)
+
+    def _has_rising_factors(self) -> bool:
+        """Whether t(k) has the sign of coefficient · base^k for all large k."""
+        return not any(a.is_negative for a, *_ in self.gammas + self.powers)
+
+    def _outgrows(self, other: GammaTerm) -> bool:
+        """Whether other(k)/self(k) certainly tends to 0."""
+        if not (self._has_steady_size() and other._has_steady_size()):
+            return False
+        for size in (lambda t: t.quadratic, GammaTerm.growth, GammaTerm._rate, GammaTerm._power):
+            if (gap := size(self) - size(other)) != 0:
+                is_real = gap.is_extended_real is not False and not gap.has(sp.nan, sp.zoo)
+                return is_real and decided(sp.Gt, gap, sp.S.Zero) is sp.true
+        return False
+
+
+def _precedes(value: sp.Expr, bound: int, on_a_tie: sp.Basic) -> sp.Basic:
+    sides = value, sp.Integer(bound)
+    return sp.Or(decided(sp.Lt, *sides), sp.And(decided(sp.Eq, *sides), on_a_tie))
+
+
+def _deciding_terms(terms: list[GammaTerm]) -> list[GammaTerm]:
+    """The largest of the terms that may diverge, if they cannot cancel; otherwise none."""
+    doubtful = [term for term in terms if term.convergence() is not sp.true]
+    if len(doubtful) <= 1:
+        return doubtful
+    leaders = [t for t in doubtful if not any(other._outgrows(t) for other in doubtful)]
+    first = leaders[0]
+    one_sign = all(
+        (t.coefficient / first.coefficient).is_positive
+        and (t.base == first.base or (t.base / first.base).is_positive)
+        and t._has_rising_factors()
+        for t in leaders
+    )
+    return leaders if len(leaders) == 1 or one_sign else []
 
 
 def joint_convergence(terms: list[GammaTerm]) -> sp.Basic:
-    """A condition that the sum of these series needs, and true if none is seen."""
-    conditions = [term.convergence() for term in terms]
-    doubtful = [term for term, c in zip(terms, conditions, strict=True) if c is not sp.true]
-    # Divergent terms can cancel only if they have one rate of growth, and differ in sign.
-    rates = {(term.base, term.gammas, term.quadratic) for term in doubtful}
-    degrees = [sp.Add(*(d if c == 0 else sp.nan for *_, c, d in t.powers)) for t in doubtful]
-    comparable = len(rates) == 1 and all(degree.is_Rational for degree in degrees)
-    one_leads = comparable and degrees.count(max(degrees)) == 1
-    one_sign = all(term.coefficient.is_positive for term in doubtful) and (
-        len(rates) == 1 or all((t.base / doubtful[0].base).is_positive for t in doubtful)
+    """A condition that the sum of these series needs to converge absolutely, or true."""
+    return sp.And(*(term.convergence() for term in _deciding_terms(terms)))
+
+
+def diverges(terms: list[GammaTerm]) -> bool:
+    """Whether the series of the sum of these terms is shown to diverge."""
+    return any(
+        term._has_steady_size()
+        and (
+            term.vanishing() is sp.false
+            or (
+                term.convergence() is sp.false
+                and bool(term.base.is_positive)
+                and term._has_rising_factors()
+            )
+        )
+        for term in _deciding_terms(terms)
     )
-    return sp.And(*conditions) if len(doubtful) == 1 or one_leads or one_sign else sp.true

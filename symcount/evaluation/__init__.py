@@ -2,6 +2,7 @@
 
 # Importing these registers their rules.
 from symcount.evaluation import (  # noqa: F401
+    calculus,
     conditions,
     estimated_functions,
     estimated_integrals,

@@ -4,19 +4,24 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Sequence
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 
 import sympy as sp
-from flint import acb
+from flint import acb, fmpq
 from sympy.core.logic import fuzzy_and, fuzzy_not, fuzzy_or
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import BooleanAtom, BooleanFunction
 
-from symcount.errors import DomainError
+from symcount.algebra.decisions import register_judge
+from symcount.errors import DomainError, SymcountError
 from symcount.evaluation.arithmetic import is_unknown, real
+from symcount.evaluation.conversion import simplest
+from symcount.evaluation.estimates import allowing_estimates
 from symcount.evaluation.program import Program, Rule, ordered_symbols, rule
 from symcount.inputs import shown
-from symcount.kernels.balls import Number, ball, indeterminate
+from symcount.kernels.balls import Number, ball, indeterminate, working_precision
+
+_DECIDING_BITS = (64, 256, 2048)
 
 # Each comparison beside its negation: on balls, False only means "not known to be true".
 _COMPARISONS = {
@@ -93,3 +98,24 @@ def _union(
     if any(isinstance(value, acb) for value in balls):
         balls = list(map(acb, balls))
     return reduce(lambda left, right: left.union(right), balls)
+
+
+@register_judge
+@lru_cache(maxsize=1024)
+def _exact_value(constant: sp.Basic) -> sp.Basic | None:
+    """The truth of a condition, or the value of a step, if balls settle it."""
+    try:
+        with allowing_estimates(False):
+            program = Program([constant], ())
+            for bits in _DECIDING_BITS:
+                with working_precision(bits):
+                    (value,) = program(())
+                if isinstance(value, bool):
+                    return sp.true if value else sp.false
+                if value is not None and isinstance(value := simplest(value), fmpq):
+                    return sp.Rational(int(value.p), int(value.q))
+                if isinstance(value, acb) and value.is_finite() and not value.imag.contains(0):
+                    break
+    except SymcountError:
+        pass
+    return None

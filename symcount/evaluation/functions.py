@@ -10,9 +10,7 @@ import sympy as sp
 from flint import acb, arb, fmpq, fmpz_poly
 
 from symcount.algebra.held import held_gamma, held_power
-from symcount.algebra.identities import exact_limit
-from symcount.algebra.smoothness import has_valid_derivatives
-from symcount.errors import DomainError, PrecisionError
+from symcount.errors import DomainError
 from symcount.evaluation import arithmetic as ar
 from symcount.evaluation.conversion import to_fmpq
 from symcount.evaluation.program import Rule, call_kernel, rule
@@ -213,26 +211,6 @@ def _hyper(expr: sp.hyper) -> Rule:
 def _pfq(count: fmpq, *values: Number) -> Number:
     split = int(count)
     return named_series.pfq(values[:split], values[split:-1], values[-1])
-
-
-@rule.register(sp.Derivative)
-@rule.register(sp.Subs)
-@rule.register(sp.Product)
-def _deferred(expr: sp.Expr) -> Rule:
-    if not has_valid_derivatives(expr):
-        raise PrecisionError(f"{shown(expr)} may cross a kink or leave a series; use diff")
-    done = expr.doit(deep=isinstance(expr, sp.Subs))
-    if done.has(type(expr)):
-        raise DomainError(f"SymPy cannot work out {shown(expr)}")
-    return (done,), lambda value: value
-
-
-@rule.register(sp.Limit)
-def _limit(expr: sp.Limit) -> Rule:
-    """`sympy.limit` can be wrong, so only a limit that a leading term settles is taken."""
-    if (exact := exact_limit(expr)) is None:
-        raise PrecisionError(f"no rigorous method is known for {shown(expr)}; try its doit()")
-    return (exact,), lambda value: value
 
 
 @rule.register(sp.CRootOf)

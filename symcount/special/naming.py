@@ -15,7 +15,7 @@ from symcount.algebra.pieces import smooth_pieces
 from symcount.algebra.poles import as_typical, is_likely_pole
 from symcount.algebra.polynomials import compact, is_elementary
 from symcount.algebra.products import merge_factors
-from symcount.algebra.terms import GammaTerm, joint_convergence
+from symcount.algebra.terms import GammaTerm, diverges
 from symcount.errors import DomainError
 from symcount.inputs import as_expr, shown
 from symcount.special.functions import eta, prabhakar, wright
@@ -54,7 +54,7 @@ def summation(
     named = [None]
     if all(continued and term.growth() == 0 for term in divergent):
         named = [_partial_sum(t, start, stop) for t in terms]
-    if None in named and divergent and joint_convergence(terms) is sp.false:
+    if None in named and divergent and diverges(terms):
         raise DomainError(f"the series of {shown(summand)} diverges")
     return plain if None in named else _tidy(sp.Add(*named))
 

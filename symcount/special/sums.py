@@ -11,6 +11,8 @@ from sympy.printing.precedence import PRECEDENCE
 from symcount.algebra.decomposition import decompose
 from symcount.algebra.held import substitute
 from symcount.algebra.hypergeometric import split_hypergeometric_sum
+from symcount.algebra.smoothness import is_power_series
+from symcount.algebra.suggestions import on_request
 from symcount.evaluation.hooks import Certified, is_constant
 from symcount.evaluation.program import Rule, rule
 from symcount.evaluation.sums import sum_rule
@@ -82,12 +84,35 @@ class count_sum(BoundExpression):
     """`count_sum(Lambda(k, term), start, stop)` is Σ term over start ≤ k ≤ stop.
 
     Unlike `sympy.Sum` it is right under `evalf` and `lambdify`, and empty if stop < start.
+    Like a pFq, it ends where one factor of its term becomes zero for good.
     """
+
+    is_count_sum = True
 
     def __new__(cls, function: sp.Lambda, start: Any, stop: Any) -> sp.Expr:
         start, stop = as_expr(start, "start"), as_expr(stop, "stop", infinite=True)
         node = sp.Expr.__new__(cls, canonical(function), start, stop)
         return sp.S.Zero if node.body == 0 else node._written_out(_WRITTEN_OUT)
+
+    @property
+    def function(self) -> sp.Expr:
+        return self.body
+
+    @property
+    def limits(self) -> tuple[tuple[sp.Expr, ...]]:
+        return ((self.variable, *self.args[1:]),)
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr | None:
+        # Σ x³/(1 + x²)ᵏ has the slope 1 at 0, though each term has the slope 0. Such a derivative
+        # stays unevaluated, and the evaluator checks it at the point.
+        k = self.variable
+        ratios = [f for f in self.body.atoms(sp.Pow, sp.exp) if f.as_base_exp()[1].has(k)]
+        geometric = sp.Mul(*(f for f in ratios if not f.as_base_exp()[0].has(k)))
+        if not is_power_series(geometric, self.limits, symbol):
+            terms = decompose(self.body, k)
+            if terms is None or not all(term.growth().is_negative for term in terms):
+                return None
+        return super()._eval_derivative(symbol)
 
     def _written_out(self, most: int) -> sp.Expr:
         _, start, stop = self.args
@@ -98,10 +123,13 @@ class count_sum(BoundExpression):
 
     def doit(self, **hints: Any) -> sp.Expr:
         node = self._written_out(_WRITTEN_OUT_ON_REQUEST)
-        return self if node == self else node.doit(**hints)
+        return self if node == self else on_request(node, **hints)
 
     def _eval_rewrite_as_Sum(self, function: sp.Lambda, *limits: sp.Expr, **_: Any) -> sp.Expr:
-        return sp.Sum(function.expr, (function.variables[0], *limits))
+        start, stop = limits
+        if not (stop - start + 1).is_extended_nonnegative and stop is not sp.oo:
+            stop = sp.Max(stop, start - 1)  # `Sum` would subtract the terms of a backward range
+        return sp.Sum(function.expr, (function.variables[0], start, stop))
 
     def _eval_rewrite_as_closed(
         self, function: sp.Lambda, start: sp.Expr, stop: sp.Expr, **_: Any
@@ -109,10 +137,12 @@ class count_sum(BoundExpression):
         terms = decompose(function.expr, function.variables[0])
         if terms is None or stop is not sp.oo or not start.is_nonnegative:
             return None
-        if any(term.convergence() is sp.false for term in terms):
+        if (converges := sp.And(*(term.convergence() for term in terms))) is sp.false:
             return None
         sums = [split_hypergeometric_sum(term.reindexed(start)) for term in terms]
-        return None if None in sums else sp.Add(*sums)
+        if None in sums:
+            return None
+        return sp.Piecewise((sp.Add(*sums), converges), (self.func(function, start, stop), True))
 
     def _as_sum(self) -> sp.Sum:
         variable, body = self._readable()

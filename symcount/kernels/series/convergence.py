@@ -17,6 +17,10 @@ from symcount.kernels.series.term import ONE, ZERO, Term, is_zero
 _LONGEST_POWER = 10**6  # bits in an exact power that tests for the circle of convergence
 
 
+class DivergenceError(DomainError):
+    """A series is shown to diverge."""
+
+
 def decays_geometrically(piece: Piece) -> bool:
     """True if the terms fall at least geometrically; False on the circle of convergence.
 
@@ -50,7 +54,7 @@ def divergence(piece: Piece, reason: str) -> Exception:
         return PrecisionError("no bound is known for the tail of the series, which may diverge")
     if ball(piece.term.base).contains(0) or piece.coefficient.contains(0):
         return TooWideError()
-    return DomainError(f"the series diverges: {reason}")
+    return DivergenceError(f"the series diverges: {reason}")
 
 
 def _is_on_circle(term: Term) -> bool:

@@ -1,0 +1,131 @@
+"""Signs, steps and comparisons, decided by exact arithmetic or by balls and not by SymPy's guess.
+
+SymPy takes the sign of a number from a few digits, so its floor(tanh(300)) is 1. It also holds
+false facts about integers: that binomial(n, 3) is negative, and that acos(n) is never 0.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from symcount.errors import DomainError
+
+# The functions that change their formula at a sign or a step.
+DECIDING = (
+    *(Relational, sp.Abs, sp.sign, sp.arg, sp.Heaviside, sp.KroneckerDelta, sp.Max, sp.Min),
+    *(sp.floor, sp.ceiling, sp.frac, sp.Mod),
+)
+# SymPy's signs of these follow from those of their arguments, by rules that are true.
+_TRANSPARENT = (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, sp.gamma, sp.factorial, *DECIDING)
+
+Judge = Callable[[sp.Basic], sp.Basic | None]
+_JUDGES: list[Judge] = []
+
+
+class NotRealError(DomainError, TypeError):
+    """A number that is not real was ordered. It is a TypeError too, as SymPy's error is."""
+
+
+class binomial(sp.binomial):
+    """`sympy.binomial` without its claim to be negative. It keeps the name to print alike."""
+
+    def _eval_is_nonnegative(self) -> bool | None:
+        return super()._eval_is_nonnegative() or None
+
+
+def register_judge(judge: Judge) -> Judge:
+    """The evaluator, a layer above, lends its balls: a constant's exact value, or None."""
+    _JUDGES.append(judge)
+    return judge
+
+
+def _exact(constant: sp.Basic) -> sp.Basic | None:
+    return _JUDGES[0](constant) if _JUDGES else None
+
+
+def decided(head: Any, *arguments: sp.Expr) -> sp.Basic:
+    """`head(*arguments)` for a head in `DECIDING`, left unevaluated unless it is certain."""
+    is_relation = issubclass(head, Relational)
+    try:
+        if all(map(is_plain, arguments)) or sp.nan in arguments:
+            return head(*arguments)
+        if is_relation and _are_numbers(arguments) and (arguments[0] - arguments[1]).is_Rational:
+            _require_real(head, arguments)
+            return head(arguments[0] - arguments[1], 0)
+        node = head(*arguments, evaluate=False)
+    except (TypeError, ValueError) as error:
+        raise NotRealError(str(error)) from None
+    if node.free_symbols or not isinstance(node, head):
+        return node
+    value = _by_balls(node)
+    if value is None and is_relation:
+        _require_real(head, arguments)
+    return node if value is None else value
+
+
+def _are_numbers(arguments: tuple[sp.Expr, ...]) -> bool:
+    return all(isinstance(x, sp.Expr) and not x.free_symbols for x in arguments)
+
+
+def _require_real(head: Any, sides: tuple[sp.Expr, ...]) -> None:
+    for side in () if head in (sp.Eq, sp.Ne) else sides:
+        if _exact(sp.Ne(sp.im(side, evaluate=False), 0, evaluate=False)) is sp.true:
+            raise NotRealError(f"{side} is not real, so it cannot be compared")
+
+
+def _by_balls(node: sp.Basic) -> sp.Basic | None:
+    if isinstance(node, sp.Abs):
+        sign = _exact(sp.sign(*node.args, evaluate=False))
+        return None if sign is None else sign * node.args[0]
+    if isinstance(node, (sp.Max, sp.Min)):
+        beats = sp.Ge if isinstance(node, sp.Max) else sp.Le
+        for best in node.args:
+            if all(x == best or _exact(beats(best, x, evaluate=False)) for x in node.args):
+                return best
+        return None
+    return _exact(node)
+
+
+@lru_cache(maxsize=4096)
+def is_plain(expr: sp.Basic) -> bool:
+    """Whether SymPy reasons about `expr` from rationals and declared signs alone."""
+    if not expr.args:
+        return not expr.is_NumberSymbol
+    if _is_opaque(expr) or not all(map(_is_plain_operand, expr.args)):
+        return False
+    if expr.free_symbols:
+        return not expr.is_Add or all(x.free_symbols or is_plain(x) for x in expr.args)
+    return (expr.is_Add or expr.is_Mul) and all(map(is_plain, expr.args))
+
+
+def _is_opaque(expr: sp.Basic) -> bool:
+    """Whether the signs that SymPy gives `expr` are neither sound rules nor our own."""
+    return not (isinstance(expr, _TRANSPARENT) or str(type(expr).__module__).startswith("symcount"))
+
+
+def _is_plain_operand(expr: sp.Basic) -> bool:
+    """A constant such as π, √2 or Γ(1/3) has an evident sign, though not an evident size."""
+    evident = (sp.Pow, sp.exp, sp.gamma)
+    return (
+        expr.is_NumberSymbol
+        or is_plain(expr)
+        or (isinstance(expr, evident) and all(x.is_Atom for x in expr.args))
+    )
+
+
+@lru_cache(maxsize=4096)
+def is_misjudged(expr: sp.Basic) -> bool:
+    """Whether SymPy has the wrong sign for a constant in `expr`, as for acos(1 − 10⁻⁵⁰)."""
+    if any(map(is_misjudged, expr.args)):
+        return True
+    if not (isinstance(expr, sp.Function) and _is_opaque(expr) and expr.is_number):
+        return False
+    sign = _exact(sp.sign(expr, evaluate=False))
+    if sign is None:
+        return bool(expr.is_zero)
+    return expr.is_positive is (sign != 1) or expr.is_negative is (sign != -1)
