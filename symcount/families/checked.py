@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import sympy as sp
 
@@ -25,9 +25,20 @@ class CheckedWeight(WeightedFamily):
     def _rules(self) -> Rules:
         if self.support_end is not sp.oo:
             return
-        k = new_index()
-        condition = self._with_signs(lambda term: checks.convergence_of(term, k), self._term(k))
+        condition = self._convergence(lambda _: 1)
         yield condition, "a convergent normalizer, but the sum of lam^k w(k)/k! diverges"
+
+    @lru_cache(maxsize=256)  # noqa: B019 - distributions are small and immutable
+    def _has_moment(self, n: sp.Expr) -> sp.Basic:
+        """Only a tail like a power of k has moments of some orders, and not of others."""
+        if self.support_end is not sp.oo:
+            return sp.true
+        order = sp.Dummy("n", nonnegative=True)
+        condition = self._convergence(lambda k: (k + 1) ** order)
+        # Where such a tail is only the edge of the domain, the formulas are undefined there.
+        if not condition.has(order) or condition.has(sp.Eq):
+            return sp.true
+        return self._convergence(lambda k: (k + 1) ** n)
 
     def _signed_weight(self, k: sp.Expr) -> sp.Expr:
         """w(k), with the sign of λᵏ where the family lets λ be negative."""

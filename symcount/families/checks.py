@@ -2,30 +2,27 @@
 
 from __future__ import annotations
 
-import warnings
-
 import sympy as sp
 from flint import acb, arb, fmpq
 from sympy.core.function import AppliedUndef
 
 from symcount.algebra.decomposition import decompose
 from symcount.algebra.held import substitute
-from symcount.algebra.identities import show_zero
 from symcount.algebra.pieces import smooth_pieces, tail_terms
 from symcount.algebra.terms import joint_convergence
-from symcount.deadline import within
-from symcount.errors import DomainError, LimitError, PrecisionError, UncertifiedWarning
-from symcount.evaluation import Program, certified_sign, evaluate
+from symcount.budget import SECOND, within
+from symcount.errors import DomainError, LimitError, PrecisionError
+from symcount.evaluation import Program, certified_sign
 from symcount.evaluation.estimates import allowing_estimates
 from symcount.evaluation.hooks import is_constant
 from symcount.inputs import shown
-from symcount.kernels.balls import ball, working_precision
+from symcount.kernels.balls import Ball, ball, indeterminate, working_precision
+from symcount.special.expansions.series import sample_points
 
 _SYMBOLIC_COUNTS = range(8)
 _EXPLICIT_COUNTS = [*range(130), *(int(130 * 1.37**j) + i for j in range(60) for i in (0, 1))]
 _PMF_COUNTS = [*range(24), *(int(24 * 1.5**j) + i for j in range(6) for i in (0, 1))]
-_MOST_SUBDIVISIONS = 1000
-_SECONDS = 5  # for a search; a fault found later is reported then
+_WORK = 5 * SECOND  # for a search; a fault found later is reported then
 
 
 def support_end_of(summand: sp.Expr, k: sp.Symbol) -> sp.Expr:
@@ -60,9 +57,16 @@ def check_value(value: sp.Expr, count: sp.Expr, subject: str) -> sp.Expr:
         raise DomainError(
             f"{subject} at {shown(count)} is {shown(value)}, but it must be real and finite"
         )
-    if certified_sign(value) == -1 if is_constant(value) else value.is_negative:
+    # SymPy's sign of a formula only says that a point is worth trying.
+    if (is_constant(value) or value.is_negative) and _is_negative_somewhere(value):
         raise DomainError(f"{subject} at {shown(count)} is negative: {shown(value)}")
     return value
+
+
+def _is_negative_somewhere(value: sp.Expr) -> bool:
+    if value.has(AppliedUndef):
+        return True
+    return certified_sign(value, next(sample_points(value))) == -1
 
 
 def check_finite(total: sp.Expr, subject: str) -> None:
@@ -70,55 +74,38 @@ def check_finite(total: sp.Expr, subject: str) -> None:
     if not is_constant(total):
         return
     try:
-        with warnings.catch_warnings(action="ignore", category=UncertifiedWarning):
-            within(_SECONDS, lambda: evaluate(total, 3), None)
+        _enclosure(total, 64)
     except DomainError as error:
         raise DomainError(f"{subject} does not exist: {error}") from None
     except (LimitError, PrecisionError):
         pass
 
 
-def check_is_one(value: sp.Expr, subject: str) -> None:
-    """Raise DomainError unless `value` is identically 1, as far as can be told."""
-    if value == 1 or within(_SECONDS, lambda: show_zero(value - 1), None) is not None:
-        return
-    symbols = sorted(value.free_symbols, key=sp.default_sort_key)
-    point = {
-        s: (-1 if s.is_nonpositive else 1) * (2 + i if s.is_integer else sp.Rational(3, 7 + 4 * i))
-        for i, s in enumerate(symbols)
-    }
+def condition_for_one(value: sp.Expr, subject: str) -> sp.Basic:
+    """The condition for `value` to be 1. Raise DomainError if it is not, wherever it is tried."""
+    if value == 1:
+        return sp.true
+    differences = (_differs(value, point) for point in sample_points(value))
+    if not next(differences):
+        return sp.true
+    if False in differences:
+        return sp.Eq(value, 1)
+    raise DomainError(f"{subject} is {shown(value)}, but it must be 1")
+
+
+def _differs(value: sp.Expr, point: dict[sp.Symbol, sp.Expr]) -> bool | None:
     try:
-        with warnings.catch_warnings(action="ignore", category=UncertifiedWarning):
-            differs = evaluate(substitute(value - 1, point), 3, max_digits=120) != 0
+        enclosure = _enclosure(substitute(value, point), 400)
     except (DomainError, LimitError, PrecisionError):
-        differs = value.has(sp.nan, sp.zoo, sp.oo)
-    if differs:
-        raise DomainError(f"{subject} is {shown(value)}, but it must be 1")
+        return value.has(sp.nan, sp.zoo) or None
+    if not enclosure.is_finite():
+        return enclosure.is_exact() or None
+    return not enclosure.contains(1)
 
 
-def check_regular(g: sp.Expr, u: sp.Symbol, radius: sp.Expr) -> None:
-    """Raise DomainError unless the pgf `g` is seen to be smooth from 1 to `radius`.
-
-    By Pringsheim's theorem, the singularity that ends its convergence lies on the real axis.
-    """
-    program = Program([g, g.diff(u)], [u])
-    with working_precision(400), allowing_estimates():
-        # A formula may be 0/0 at 1 itself. A true singularity there still shows beside it.
-        end = ball(Program([radius], ())(())[0])
-        pending = [(1 + (end - 1).min(arb(1)) / 2**64, end)]
-        for _ in range(_MOST_SUBDIVISIONS):
-            low, high = pending.pop()
-            try:
-                values = [ball(value) for value in program([low.union(high)])]
-            except DomainError:
-                break
-            if not all(isinstance(v, arb) and v.is_finite() for v in values):
-                pending += [(low, (low + high) / 2), ((low + high) / 2, high)]
-            elif values[0] < 1 or values[1] < 0:
-                break
-            if not pending:
-                return
-    raise DomainError(f"E u^X diverges at |u| = {shown(radius)}, or could not be shown not to")
+def _enclosure(number: sp.Expr, bits: int) -> Ball:
+    with working_precision(bits), allowing_estimates():
+        return within(lambda: ball(Program([number], ())(())[0]), indeterminate(), units=_WORK)
 
 
 def _check_values(
@@ -154,7 +141,7 @@ def _check_values(
         if excess:
             raise DomainError(f"{subject} below {excess} adds up to more than {total}")
 
-    within(_SECONDS, search, None)
+    within(search, None, units=_WORK)
 
 
 def _turning_points(expr: sp.Expr, k: sp.Symbol) -> set[int]:

@@ -8,6 +8,7 @@ from symcount.algebra.held import held_gamma, held_power
 from symcount.algebra.products import merge_factors
 from symcount.families.base import CountDistribution
 from symcount.families.classical import NegativeBinomial, Poisson
+from symcount.families.comparisons import compared
 from symcount.families.inversion import FactorialMomentFamily
 from symcount.families.parameters import POSITIVE, Rules
 from symcount.special import gfpd_cdf, gfpd_sf
@@ -65,7 +66,7 @@ class GeneralizedFractionalPoisson(_FractionalFamily):
         return self.alpha, self.beta, self.delta, self.mu
 
     def _rules(self) -> Rules:
-        yield self.alpha * self.delta <= self.beta, "delta <= beta/alpha"
+        yield compared(self.alpha * self.delta, "<=", self.beta), "delta <= beta/alpha"
 
 
 class FractionalPoisson(_FractionalFamily):

@@ -6,6 +6,7 @@ from typing import ClassVar
 
 import sympy as sp
 
+from symcount.families.comparisons import compared
 from symcount.families.parameters import NONNEGATIVE, POSITIVE, Rules
 from symcount.families.weighted import WeightedFamily
 from symcount.special import eta
@@ -36,14 +37,15 @@ class _EtaFamily(WeightedFamily):
 
     def _rules(self) -> Rules:
         alpha, beta, gamma, nu = map(self._value, _SHAPE)
-        yield sp.Or(alpha > 0, beta > 0), "alpha + beta > 0"
-        removable = sp.And(sp.Eq(beta, gamma), nu >= 1)
+        yield compared(alpha, ">", 0) | compared(beta, ">", 0), "alpha + beta > 0"
+        removable = compared(beta, "==", gamma) & compared(nu, ">=", 1)
         yield (
-            sp.true if self._is_open("gamma") else sp.Or(gamma > 0, removable),
+            sp.true if self._is_open("gamma") else compared(gamma, ">", 0) | removable,
             "gamma > 0, unless gamma = beta = 0 and nu >= 1 (in Model I, gamma is beta)",
         )
+        entire = sp.And(compared(alpha, ">", 0), self._is_open("nu") or compared(nu, ">", 0))
         yield (
-            sp.Or(sp.And(alpha > 0, self._is_open("nu") or nu > 0), self._rate < 1),
+            entire | compared(self._rate, "<", 1),
             "lam < 1 when alpha*nu = 0, or its normalizer diverges",
         )
 

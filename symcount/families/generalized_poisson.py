@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import wraps
+from functools import cached_property, wraps
 from typing import Any
 
 import sympy as sp
 from flint import fmpz_poly
 
 from symcount.algebra.held import held_factorial, held_power, substitute
-from symcount.errors import DomainError
 from symcount.families.base import CountDistribution
+from symcount.families.comparisons import certified_floor, compared
 from symcount.families.parameters import POSITIVE, Rules
-from symcount.inputs import shown
 from symcount.special import count_sum
 from symcount.special.sums import new_index
 
@@ -25,14 +24,14 @@ def _by_sign(method: Callable[..., sp.Expr]) -> Callable[..., sp.Expr]:
 
     @wraps(method)
     def cases(self: GeneralizedPoisson, *args: Any, **kwargs: Any) -> sp.Expr:
-        if self.lam2.is_nonnegative or self.lam2.is_negative:
+        if self._is_cut in (sp.true, sp.false):
             return method(self, *args, **kwargs)
         twins = sp.Dummy("lam2", nonnegative=True), sp.Dummy("lam2", negative=True)
         regular, truncated = (
             substitute(method(type(self)(self.lam1, twin), *args, **kwargs), {twin: self.lam2})
             for twin in twins
         )
-        return sp.Piecewise((regular, self.lam2 >= 0), (truncated, True))
+        return sp.Piecewise((regular, ~self._is_cut), (truncated, True))
 
     return cases
 
@@ -48,14 +47,19 @@ class GeneralizedPoisson(CountDistribution):
     parameter_ranges = {"lam1": POSITIVE, "lam2": sp.Interval.Ropen(-1, 1)}
 
     def _rules(self) -> Rules:
-        yield self.lam1 + self.lam2 > 0, "lam1 + lam2 > 0"
+        yield compared(self.lam1 + self.lam2, ">", 0), "lam1 + lam2 > 0"
 
-    @property
+    @cached_property
+    def _is_cut(self) -> sp.Basic:
+        return compared(self.lam2, "<", 0)
+
+    @cached_property
     def support_end(self) -> sp.Expr:
-        if self.lam2.is_nonnegative:
+        if self._is_cut is sp.false:
             return sp.oo
-        last = sp.ceiling(-self.lam1 / self.lam2) - 1
-        return sp.Piecewise((sp.oo, self.lam2 >= 0), (last, True))
+        ratio = self.lam1 / self.lam2
+        last = (-certified_floor(ratio) if ratio.is_number else sp.ceiling(-ratio)) - 1
+        return sp.Piecewise((sp.oo, ~self._is_cut), (last, True))
 
     def _term(self, k: sp.Expr) -> sp.Expr:
         rate = self.lam1 + self.lam2 * k
@@ -68,11 +72,12 @@ class GeneralizedPoisson(CountDistribution):
         return count_sum(sp.Lambda(k, factor(k) * self._term(k)), start, stop)
 
     def _total(self) -> sp.Expr:
-        return self._mass(0, self.support_end) if self.lam2.is_negative else sp.S.One
+        return self._mass(0, self.support_end) if self._is_cut is sp.true else sp.S.One
 
     def _expectation(self, factor: Callable[[sp.Expr], sp.Expr], start: Any = 0) -> sp.Expr:
         return self._mass(start, self.support_end, factor) / self._total()
 
+    @_by_sign
     def _pmf(self, x: sp.Expr) -> sp.Expr:
         return self._term(x) / self._total()
 
@@ -83,16 +88,17 @@ class GeneralizedPoisson(CountDistribution):
         return self._expectation(lambda _: 1, x + 1)
 
     def _pgf(self, u: sp.Expr) -> sp.Expr:
-        if self.lam2.is_negative:
+        if self._is_cut is sp.true:
             return self._expectation(lambda k: u**k)
         z = self.lam2 * u * sp.exp(-self.lam2)
-        if (abs(z) - sp.exp(-1)).is_positive:
-            raise DomainError(f"u = {shown(u)}, but E u^X needs |u| <= exp(lam2 - 1)/lam2")
         # The pgf is exp(λ₁(t − 1)), where t = u·exp(λ₂(t − 1)).
         return sp.exp(self.lam1 * (u * sp.exp(-self.lam2 - sp.LambertW(-z)) - 1))
 
+    def _converges_at(self, radius: sp.Expr) -> sp.Basic:
+        return compared(self.lam2 * radius * sp.exp(1 - self.lam2), "<=", 1)
+
     def _has_closed_form(self, n: sp.Expr) -> bool:
-        return bool(self.lam2.is_nonnegative and n.is_Integer and 0 < n <= _CLOSED_ORDER)
+        return bool(self._is_cut is sp.false and n.is_Integer and 0 < n <= _CLOSED_ORDER)
 
     def _factorial_moment(self, n: sp.Expr) -> sp.Expr:
         if self.lam2 == 0:
@@ -107,7 +113,7 @@ class GeneralizedPoisson(CountDistribution):
         return sp.S.One if n == 0 else self._expectation(lambda k: k**n)
 
     def _known_moments(self, n: int) -> tuple[str, list[sp.Expr]]:
-        if self.lam2.is_negative:
+        if self._is_cut is sp.true:
             return super()._known_moments(n)
         # κₙ = λ₁ Pₙ(λ₂)/(1 − λ₂)^(2n−1), and (1 − λ₂) κₙ₊₁ = (λ₁ ∂/∂λ₁ + λ₂ ∂/∂λ₂) κₙ.
         x, polynomial, cumulants = fmpz_poly([0, 1]), fmpz_poly([1]), []

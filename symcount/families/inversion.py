@@ -7,10 +7,8 @@ import sympy as sp
 from symcount.algebra.decomposition import decompose
 from symcount.algebra.held import held_factorial
 from symcount.algebra.products import merge_factors
-from symcount.errors import DomainError
 from symcount.families.base import CountDistribution
 from symcount.families.checks import convergence_of
-from symcount.inputs import shown
 from symcount.special import summation
 from symcount.special.sums import new_index
 
@@ -32,11 +30,10 @@ class FactorialMomentFamily(CountDistribution):
     def _pgf(self, u: sp.Expr) -> sp.Expr:
         return self._pgf_derivative(sp.S.Zero, u - 1)
 
-    def _check_radius(self, radius: sp.Expr) -> None:
+    def _converges_at(self, radius: sp.Expr) -> sp.Basic:
         k = new_index()
         summand = self._factorial_moment(k) * (radius - 1) ** k / sp.factorial(k)
-        if convergence_of(summand, k) is sp.false:
-            raise DomainError(f"E u^X diverges at |u| = {shown(radius)}")
+        return self._with_signs(lambda term: convergence_of(term, k), summand)
 
     def _pmf(self, x: sp.Expr) -> sp.Expr:
         return merge_factors(self._pgf_derivative(x, sp.S.NegativeOne) / held_factorial(x))

@@ -6,14 +6,16 @@ import sympy as sp
 
 from symcount.algebra.held import held_power, substitute
 from symcount.algebra.hypergeometric import simplest_hyper
-from symcount.algebra.poles import is_likely_pole
+from symcount.algebra.poles import is_likely_pole, may_be_pole
 from symcount.algebra.products import merge_factors
 from symcount.errors import DomainError
 from symcount.families import checks
 from symcount.families.base import CountDistribution
 from symcount.families.checked import CheckedPMF, CheckedWeight
+from symcount.families.comparisons import compared
 from symcount.families.inversion import FactorialMomentFamily
 from symcount.families.parameters import REAL, Rules
+from symcount.families.probabilities import at_count
 from symcount.special.hyper import with_certified_hyper
 from symcount.special.sums import count_sum, new_index
 
@@ -55,7 +57,7 @@ class _Kemp(CountDistribution):
                 yield self.support_end <= -b, "each b to stay clear of 0, -1, -2, ... in its series"
             elif b in self.a and is_likely_pole(b):
                 yield False, "an entry of both a and b to be positive, or declared an integer"
-        yield sp.Ne(self.lam, 0), "lam != 0"
+        yield compared(self.lam, "!=", 0), "lam != 0"
         yield from super()._rules()
 
     def _within_support(self, n: sp.Expr, moment: sp.Expr) -> sp.Expr:
@@ -79,6 +81,16 @@ class KempGHPD(_Kemp, CheckedWeight):
         if self.support_end is sp.oo and checks.convergence_of(term, k) is sp.false:
             raise DomainError(f"a series of {self._shown()} diverges, so this value is infinite")
         return self._hyper_derivative(shift, z)
+
+    def _cdf(self, x: sp.Expr) -> sp.Expr:
+        """A symbol in a may yet end the series, and past that a pole of b makes the terms 0/0."""
+        open_ends = [-a for a in self.a if may_be_pole(a) and not a.is_number]
+        if not any(map(may_be_pole, self.b)):
+            open_ends = []
+        for end in open_ends:
+            is_end = sp.And(end >= 0, sp.Eq(end, sp.floor(end)), end < x)
+            x = sp.Piecewise((end, is_end), (x, True))
+        return at_count(super()._cdf, x)
 
     def _factorial_moment(self, n: sp.Expr) -> sp.Expr:
         return self._within_support(n, super()._factorial_moment(n))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import sympy as sp
@@ -12,6 +13,7 @@ from symcount.algebra.products import merge_factors
 from symcount.combinatorics.limits import MAX_ORDER
 from symcount.combinatorics.moments import MAX_CENTRAL_ORDER, convert_in_ring, stirling_rows
 from symcount.errors import DomainError
+from symcount.families.comparisons import is_real_number
 from symcount.families.probabilities import Probabilities, at_count, formula
 from symcount.inputs import as_count, as_expr
 from symcount.special import count_sum, stirling2, taylor_coefficient
@@ -25,6 +27,22 @@ class Moments(Probabilities):
     def _factorial_moment(self, n: sp.Expr) -> sp.Expr:
         raise NotImplementedError
 
+    def _has_moment(self, n: sp.Expr) -> sp.Basic:
+        """The condition for E Xⁿ to be finite, as far as the formulas would not notice."""
+        return sp.true
+
+    def _if_finite(self, n: Any, needs: int, value: Callable[[], sp.Expr]) -> sp.Expr:
+        """`value()` if the nth moment is finite. Otherwise ∞, provided the moment `needs` is."""
+        if (finite := self._has_moment(sp.S(n))) is sp.true:
+            return value()
+        defined = self._has_moment(sp.Integer(needs))
+        if finite is sp.false and defined is sp.false:
+            raise DomainError(
+                f"the moment of order {needs} of {self._shown()} is infinite, so this is undefined"
+            )
+        cases = [] if finite is sp.false else [(value(), finite)]
+        return sp.Piecewise(*cases, (sp.oo, defined))
+
     def _scale(self) -> sp.Expr:
         """A factor of which each nth moment has about n, to be cancelled in the skewness."""
         return sp.S.One
@@ -33,6 +51,9 @@ class Moments(Probabilities):
     def factorial_moment(self, n: Any) -> sp.Expr:
         """E X(X−1)…(X−n+1). The order may be a symbol."""
         n = _order(n, None)
+        return self._if_finite(n, 0, lambda: self._finite_factorial_moment(n))
+
+    def _finite_factorial_moment(self, n: sp.Expr) -> sp.Expr:
         if n == 0 or self._not_past_end(n) is sp.false:
             return sp.Integer(int(n == 0))
         return at_count(self._factorial_moment, n)
@@ -40,40 +61,54 @@ class Moments(Probabilities):
     @formula
     def moment(self, n: Any) -> sp.Expr:
         """E Xⁿ. The order may be a symbol."""
-        return at_count(self._moment, _order(n, MAX_ORDER))
+        n = _order(n, MAX_ORDER)
+        return self._if_finite(n, 0, lambda: at_count(self._moment, n))
 
     def _moment(self, n: sp.Expr) -> sp.Expr:
         if n == 0:
             return sp.S.One
         if not n.is_Integer:
             k = new_index()
-            term = stirling2(n, k) * self.factorial_moment(k)
+            term = stirling2(n, k) * self._finite_factorial_moment(k)
             return count_sum(sp.Lambda(k, term), 0, sp.Min(n, self.support_end))
         *_, numbers = stirling_rows(int(n))
-        total = sp.Add(*(s * self.factorial_moment(r) for r, s in enumerate(numbers, start=1)))
+        total = sp.Add(
+            *(s * a for s, a in zip(numbers, self._factorial_moments(int(n)), strict=True))
+        )
         return compact(total) if n <= 4 and is_elementary(total) else total
 
     @formula
     def central_moment(self, n: Any) -> sp.Expr:
         """E (X − E X)ⁿ."""
         n = as_count(n, "n", MAX_CENTRAL_ORDER)
-        return sp.Integer(1 - n) if n < 2 else self._converted("central", n)
+        if n < 2:
+            return sp.Integer(1 - n)
+        # By convention a variance is ∞ even if the mean is.
+        return self._if_finite(n, int(n > 2), lambda: self._converted("central", n))
 
     @formula
     def cumulant(self, n: Any) -> sp.Expr:
         """The nth derivative of `cgf` at 0."""
         n = as_count(n, "n", MAX_CUMULANT_ORDER)
-        return sp.S.Zero if n == 0 else self._converted("cumulant", n)
+        if n == 0:
+            return sp.S.Zero
+        # κₙ is the nth central moment, plus a polynomial in those up to the (n − 2)th.
+        return self._if_finite(n, max(n - 2, 0), lambda: self._converted("cumulant", n))
 
     @formula
     def factorial_cumulant(self, n: Any) -> sp.Expr:
         """The nth derivative of log `fmgf` at 0."""
         n = as_count(n, "n", MAX_CUMULANT_ORDER)
-        return sp.S.Zero if n == 0 else self._converted("factorial_cumulant", n)
+        if n == 0:
+            return sp.S.Zero
+        return self._if_finite(n, n - 1, lambda: self._converted("factorial_cumulant", n))
+
+    def _factorial_moments(self, n: int) -> list[sp.Expr]:
+        return [self._finite_factorial_moment(sp.Integer(r)) for r in range(1, n + 1)]
 
     def _known_moments(self, n: int) -> tuple[str, list[sp.Expr]]:
         """The kind of moment that this family has most simply, and the first n of them."""
-        return "factorial", [self.factorial_moment(r) for r in range(1, n + 1)]
+        return "factorial", self._factorial_moments(n)
 
     def _converted(self, target: str, n: int) -> sp.Expr:
         source, values = self._known_moments(n)
@@ -93,6 +128,9 @@ class Moments(Probabilities):
     @formula
     def skewness(self) -> sp.Expr:
         """κ₃ / κ₂^(3/2)."""
+        return self._if_finite(3, 2, self._skewness)
+
+    def _skewness(self) -> sp.Expr:
         second, third = self._scaled_cumulants(3)
         if not is_elementary(third):
             return third / second ** sp.Rational(3, 2)
@@ -104,11 +142,14 @@ class Moments(Probabilities):
     @formula
     def excess_kurtosis(self) -> sp.Expr:
         """κ₄ / κ₂²."""
+        return self._if_finite(4, 2, self._excess_kurtosis)
+
+    def _excess_kurtosis(self) -> sp.Expr:
         second, fourth = self._scaled_cumulants(4)
         return compact(fourth / second**2) if is_elementary(fourth) else fourth / second**2
 
     def _scaled_cumulants(self, n: int) -> tuple[sp.Expr, sp.Expr]:
-        second, other = self.cumulant(2), self.cumulant(n)
+        second, other = self._converted("cumulant", 2), self._converted("cumulant", n)
         if second == 0:
             raise DomainError(f"{self._shown()} has variance 0, so its shape is undefined")
         if is_elementary(other):
@@ -118,7 +159,10 @@ class Moments(Probabilities):
     @formula
     def fisher_index(self) -> sp.Expr:
         """Variance over mean: above 1 for overdispersion, and below 1 for underdispersion."""
-        mean, variance = self.mean(), self.variance()
+        return self._if_finite(2, 1, self._fisher_index)
+
+    def _fisher_index(self) -> sp.Expr:
+        mean, variance = self._converted("cumulant", 1), self._converted("cumulant", 2)
         if mean == 0:
             raise DomainError(f"{self._shown()} has mean 0, so its Fisher index is undefined")
         return compact(variance / mean) if is_elementary(variance) else _divided(variance, mean)
@@ -126,7 +170,7 @@ class Moments(Probabilities):
 
 def _order(n: Any, limit: int | None) -> sp.Expr:
     n = as_expr(n, "n")
-    if n.is_number or n.is_negative or n.is_integer is False:
+    if n.is_number or n.is_negative or n.is_integer is False or not is_real_number(n):
         return sp.Integer(as_count(n, "n", limit))
     return n
 

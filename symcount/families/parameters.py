@@ -9,7 +9,9 @@ from typing import Any, ClassVar, Self
 import sympy as sp
 
 from symcount.algebra.held import substitute
-from symcount.errors import DomainError, unknown_name
+from symcount.errors import DomainError, PrecisionError, unknown_name
+from symcount.evaluation.hooks import is_constant
+from symcount.families.comparisons import compared, is_real_number, without_disguise
 from symcount.inputs import as_expr, as_sequence, as_substitution, shown
 from symcount.kernels.balls import PRECISION_LOCK
 from symcount.typesetting import latex
@@ -55,9 +57,9 @@ class Parametrized:
             self._validate()
 
     def _convert(self, name: str, value: Any) -> Any:
-        return (
-            as_sequence(value, name) if name in self.sequence_parameters else as_expr(value, name)
-        )
+        if name in self.sequence_parameters:
+            return tuple(map(without_disguise, as_sequence(value, name)))
+        return without_disguise(as_expr(value, name))
 
     def _rules(self) -> Rules:
         """Conditions beyond the ranges. They are asked for only when the ranges hold."""
@@ -76,11 +78,18 @@ class Parametrized:
                     raise DomainError(
                         f"{name} = {shown(value)}, but {type(self).__name__} needs {rule}"
                     )
-                yield condition
+                yield self._settled(condition)
         for condition, rule in self._rules():
             if sp.S(condition) is sp.false:
                 raise DomainError(f"{self._shown()} is not a distribution: it needs {rule}")
-            yield condition
+            yield self._settled(sp.S(condition))
+
+    def _settled(self, condition: sp.Basic) -> sp.Basic:
+        if condition is not sp.true and is_constant(condition):
+            raise PrecisionError(
+                f"{self._shown()} needs {shown(condition)}, which is too close to call"
+            )
+        return condition
 
     def __getattr__(self, name: str) -> Any:
         if name in vars(self).get("_values", ()):
@@ -125,7 +134,10 @@ class Parametrized:
     def _replaced(self, symbols: Mapping[sp.Symbol, sp.Expr], **whole: Any) -> Self:
         with PRECISION_LOCK:
             values = substitute(sp.Tuple(*self._values.values()), symbols)
-        return type(self)(**dict(zip(self._values, values, strict=True)) | whole)
+        return self._rebuilt(dict(zip(self._values, values, strict=True)) | whole)
+
+    def _rebuilt(self, values: dict[str, Any]) -> Self:
+        return type(self)(**values)
 
     def _key(self) -> tuple[type, tuple[Any, ...]]:
         return type(self), tuple(self._values.values())
@@ -167,11 +179,11 @@ def _readable(value: Any) -> Any:
 
 
 def _within(value: sp.Expr, interval: sp.Interval) -> sp.Basic:
-    if value.is_extended_real is False or value.is_infinite:
+    if not is_real_number(value):
         return sp.false
     low, high = interval.start, interval.end
-    above = low is -sp.oo or (value > low if interval.left_open else value >= low)
-    below = high is sp.oo or (value < high if interval.right_open else value <= high)
+    above = low is -sp.oo or compared(value, ">" if interval.left_open else ">=", low)
+    below = high is sp.oo or compared(value, "<" if interval.right_open else "<=", high)
     return sp.And(above, below)
 
 

@@ -12,6 +12,8 @@ from symcount.algebra.held import substitute
 from symcount.algebra.pieces import tail_terms
 from symcount.algebra.products import log_of_product
 from symcount.errors import DomainError
+from symcount.evaluation.hooks import is_constant
+from symcount.families.comparisons import certified_floor, compared, is_real_number
 from symcount.families.parameters import Parametrized
 from symcount.inputs import as_expr, shown
 from symcount.kernels.balls import PRECISION_LOCK
@@ -44,8 +46,9 @@ class Probabilities(Parametrized):
     def _pgf(self, u: sp.Expr) -> sp.Expr:
         raise NotImplementedError
 
-    def _check_radius(self, radius: sp.Expr) -> None:
-        """Raise DomainError if E radiusˣ is infinite, and `_pgf` would not notice."""
+    def _converges_at(self, radius: sp.Expr) -> sp.Basic:
+        """The condition for E radiusˣ to be finite, as far as `_pgf` would not notice."""
+        return sp.true
 
     def _cdf(self, x: sp.Expr) -> sp.Expr:
         k = new_index()
@@ -122,9 +125,23 @@ class Probabilities(Parametrized):
     def pgf(self, u: Any) -> sp.Expr:
         """E uˣ."""
         u = as_expr(u, "u")
-        if u.is_number and (abs(u) - 1).is_positive and self.support_end is sp.oo:
-            self._check_radius(abs(u))
-        return sp.S.One if u == 1 else self.pmf(0) if u == 0 else self._pgf(u)
+        return self._inside_radius(
+            u, lambda: sp.S.One if u == 1 else self.pmf(0) if u == 0 else self._pgf(u)
+        )
+
+    def _inside_radius(self, u: sp.Expr, value: Callable[[], sp.Expr]) -> sp.Expr:
+        """`value()`, which at a number u is undefined for parameters at which E uˣ diverges."""
+        if u.has(sp.nan, sp.zoo):
+            raise DomainError(f"u = {shown(u)}, but it must be a finite number")
+        if not is_constant(u) or self.support_end is not sp.oo:
+            return value()
+        inside = compared(abs(u), "<=", 1)
+        condition = inside if inside is sp.true else inside | self._converges_at(abs(u))
+        if condition is sp.false:
+            raise DomainError(
+                f"E u^X diverges at |u| = {shown(abs(u))}: {self._shown()} needs a smaller |u|"
+            )
+        return sp.Piecewise((value(), condition))
 
     def fmgf(self, t: Any) -> sp.Expr:
         """E (1 + t)ˣ, the generating function of the factorial moments."""
@@ -140,8 +157,10 @@ class Probabilities(Parametrized):
         t, real = as_expr(t, "t"), sp.Dummy("t", real=True)
         if t.is_number and t.is_real:
             return self._with_signs(log_of_product, self.mgf(t))
-        self.mgf(t)  # which refuses a number at which the expectation does not exist
-        return substitute(self._with_signs(log_of_product, self.mgf(real)), {real: t})
+        return self._inside_radius(
+            sp.exp(t),
+            lambda: substitute(self._with_signs(log_of_product, self.mgf(real)), {real: t}),
+        )
 
     def _with_signs(self, simplify: Callable[[Any], sp.Expr], expr: sp.Basic) -> sp.Expr:
         """`simplify(expr)`, knowing what the ranges make positive, such as λ or 1 − p."""
@@ -154,9 +173,15 @@ class Probabilities(Parametrized):
 
 def _real_point(x: Any) -> sp.Expr:
     x = as_expr(x, "x", infinite=True)
-    if x.is_extended_real is False:
+    if x in (sp.oo, -sp.oo):
+        return x
+    if not is_real_number(x):
         raise DomainError(f"x = {shown(x)}, but it must be real")
-    return x
+    if x.is_Rational or not is_constant(x):
+        return x
+    # All that matters of a number is its integer part, and whether it is whole.
+    whole = certified_floor(x)
+    return whole if compared(x, "==", whole) is sp.true else whole + sp.S.Half
 
 
 def at_count(hook: Callable[[sp.Expr], sp.Expr], x: sp.Expr) -> sp.Expr:

@@ -15,6 +15,7 @@ from symcount.algebra.held import substitute
 from symcount.algebra.polynomials import Ring, compact, is_elementary
 from symcount.algebra.terms import GammaTerm
 from symcount.errors import DomainError
+from symcount.families.comparisons import certified_floor
 from symcount.special import summation
 from symcount.special.sums import new_index
 
@@ -65,9 +66,11 @@ class _Law(SingleDiscreteDistribution):
         k = new_index()
         expr = substitute(sp.S(expr), {var: k})
         if (coefficients := polynomial_parts(expr, k)) is not None:
-            total = _expanded(
-                sp.Add(*(c * self.ours.moment(n) for n, c in enumerate(coefficients)))
-            )
+            parts = [c * self.ours.moment(n) for n, c in enumerate(coefficients) if c != 0]
+            # The highest power outweighs the others, so that ∞ − ∞ has a value.
+            if parts and parts[-1].is_infinite:
+                return parts[-1]
+            total = _expanded(sp.Add(*parts))
         elif (terms := decompose(expr, k)) and all(map(_is_geometric, terms)):
             total = sp.Add(*(term.coefficient * self.ours.pgf(term.base) for term in terms))
         else:
@@ -146,8 +149,10 @@ class _Space(SingleDiscretePSpace):
             if part.is_FiniteSet:
                 ranges += [(x, x) for x in part if x.is_integer]
                 continue
-            first = sp.floor(part.start) + 1 if part.left_open else sp.ceiling(part.start)
-            ranges += [(first, sp.ceiling(part.end) - 1 if part.right_open else sp.floor(part.end))]
+            start, end = part.start, part.end
+            first = certified_floor(start) + 1 if part.left_open else -certified_floor(-start)
+            last = -certified_floor(-end) - 1 if part.right_open else certified_floor(end)
+            ranges += [(first, last)]
         return ranges
 
     def sample(self, size: Any = (), library: str = "scipy", seed: Any = None) -> dict[Any, Any]:
@@ -157,7 +162,11 @@ class _Space(SingleDiscretePSpace):
 def _one_sided(ours: Any, relation: str, x: sp.Expr) -> sp.Expr:
     if relation in ("==", "!="):
         return ours.pmf(x) if relation == "==" else 1 - ours.pmf(x)
-    last = x if relation in ("<=", ">") else sp.ceiling(x) - 1
+    last = (
+        x
+        if relation in ("<=", ">")
+        else (-certified_floor(-x) if x.is_number else sp.ceiling(x)) - 1
+    )
     return ours.cdf(last) if relation[0] == "<" else ours.sf(last)
 
 

@@ -2,35 +2,70 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-from typing import Any
+import warnings
+from collections.abc import Callable
+from functools import cached_property, lru_cache, partial
+from typing import Any, Self
 
 import sympy as sp
 from sympy.core.relational import Relational
 
 from symcount.algebra.decomposition import polynomial_parts
 from symcount.algebra.held import held_factorial, substitute
+from symcount.algebra.pieces import tail_terms
 from symcount.algebra.polynomials import compact, is_elementary
 from symcount.algebra.products import merge_factors
 from symcount.errors import DomainError
 from symcount.families import checks
 from symcount.families.base import CountDistribution
 from symcount.families.checked import CheckedPMF, CheckedWeight
+from symcount.families.comparisons import compared
+from symcount.families.existence import Pole, poles_of
 from symcount.families.inversion import FactorialMomentFamily
-from symcount.families.parameters import POSITIVE
+from symcount.families.parameters import POSITIVE, Rules
 from symcount.inputs import as_symbol, shown
 from symcount.special import taylor_coefficient
+from symcount.special.expansions.general import general_coefficient
+from symcount.special.radius import converges_at
 from symcount.special.sums import new_index
-from symcount.special.taylor import general_coefficient
+from symcount.special.taylor import WRITTEN_OUT
 
 
 class _Defined(CountDistribution):
     """The first parameter is an expression in the second, which is a bound symbol."""
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if (slip := self._missing_variable()) is not None:
+            warnings.warn(slip, UserWarning, stacklevel=2)
+
+    def _missing_variable(self) -> str | None:
+        expr, variable, *_ = self._values.values()
+        if not expr.free_symbols or variable in expr.free_symbols:
+            return None
+        others = " or ".join(sorted(map(shown, expr.free_symbols)))
+        return (
+            f"{self.parameter_names[0]} = {shown(expr)} does not depend on its variable "
+            f"{shown(variable)}; was {others} meant to be that variable?"
+        )
+
+    def _rebuilt(self, values: dict[str, Any]) -> Self:
+        """With no warning: a value may well remove the variable, as ν = 0 does from k^ν."""
+        rebuilt = object.__new__(type(self))
+        CountDistribution.__init__(rebuilt, **values)
+        return rebuilt
+
+    def _unit_mass(self, total: sp.Expr, subject: str) -> Rules:
+        slip = self._missing_variable()
+        yield checks.condition_for_one(total, f"{slip} {subject}" if slip else subject), "G(1) = 1"
+
     def _convert(self, name: str, value: Any) -> Any:
         if name == self.parameter_names[1]:
             return as_symbol(value, name)
-        return super()._convert(name, value)
+        expr = super()._convert(name, value)
+        if expr.has(sp.nan, sp.zoo) and not expr.has(sp.Piecewise):
+            raise DomainError(f"{name} = {shown(expr)} is undefined")
+        return expr
 
     def _bound_symbols(self) -> set[sp.Symbol]:
         return {self._values[self.parameter_names[1]]}
@@ -75,15 +110,65 @@ class FromFactorialMoments(_Defined, CheckedPMF, FactorialMomentFamily):
         return merge_factors(self._definition(n))
 
     @cached_property
-    def support_end(self) -> sp.Expr:
+    def _poles(self) -> list[Pole]:
+        k = new_index()
+        poles, end = poles_of(self._definition(k), k), self._last_nonzero
+        # In an urn the poles are whole numbers, and a valid size ends the moments before them.
+        return [pole for pole in poles if not (end.free_symbols and pole.order.is_integer)]
+
+    def _has_moment(self, n: sp.Expr) -> sp.Basic:
+        if n == 0:
+            return sp.true
+        return sp.And(*(pole.absent | compared(n, "<", pole.order) for pole in self._poles))
+
+    @cached_property
+    def _has_all_moments(self) -> sp.Basic:
+        return sp.And(*(pole.absent for pole in self._poles))
+
+    @cached_property
+    def _last_nonzero(self) -> sp.Expr:
         k = new_index()
         return checks.support_end_of(self._definition(k), k)
 
+    @property
+    def support_end(self) -> sp.Expr:
+        return sp.oo if self._has_all_moments is sp.false else self._last_nonzero
+
+    def _inverted(self, value: Callable[[], sp.Expr]) -> sp.Expr:
+        """`value()`, an inversion series, which needs every moment."""
+        if self._has_all_moments is sp.false:
+            order = next(pole.order for pole in self._poles if pole.absent is sp.false)
+            raise DomainError(
+                f"the factorial moments are infinite from order {shown(order)} on, so they do "
+                "not give the probabilities; define the law by its weight or pgf"
+            )
+        return sp.Piecewise((value(), self._has_all_moments))
+
+    def _pgf_derivative(self, order: sp.Expr, t: sp.Expr) -> sp.Expr:
+        return self._inverted(partial(super()._pgf_derivative, order, t))
+
+    def _sf(self, x: sp.Expr) -> sp.Expr:
+        return self._inverted(partial(super()._sf, x))
+
+    def _rules(self) -> Rules:
+        return self._unit_mass(
+            self._definition(sp.S.Zero), "G(1), the factorial moment of order 0,"
+        )
+
     def _validate(self) -> None:
         k = new_index()
-        checks.check_is_one(self._definition(sp.S.Zero), "G(1), the factorial moment of order 0,")
-        checks.check_sequence(self._definition(k), k, self.support_end, "the factorial moment")
+        finite = self._has_moment(k)
+        moment = sp.Piecewise((self._definition(k), finite), (0, True))
+        checks.check_sequence(moment, k, self.support_end, "the factorial moment")
         super()._validate()
+
+
+_VARIABLE, _INDEX = sp.Dummy("u"), new_index()
+
+
+@lru_cache(maxsize=64)
+def _general_coefficient(g: sp.Expr, point: int) -> sp.Expr | None:
+    return general_coefficient(g, _VARIABLE, sp.Integer(point), _INDEX)
 
 
 class _Generated(_Defined):
@@ -95,17 +180,24 @@ class _Generated(_Defined):
             return taylor_coefficient(sp.Lambda(self.u, self.g), u, 0)
         return value
 
-    def _check_radius(self, radius: sp.Expr) -> None:
-        if not self.free_symbols:
-            checks.check_regular(self.g, self.u, radius)
+    def _converges_at(self, radius: sp.Expr) -> sp.Basic:
+        k = new_index()
+        terms = tail_terms(self._coefficient(0, k) * radius**k, k)
+        if terms and len(terms) == 1:
+            return terms[0].convergence()
+        return sp.Eq(converges_at(sp.Lambda(self.u, self.g), radius), 1)
 
     def _coefficient(self, point: int, n: sp.Expr, g: sp.Expr | None = None) -> sp.Expr:
-        u, k = sp.Dummy("u"), new_index()
-        g = substitute(self.g if g is None else g, {self.u: u})
-        general = general_coefficient(g, u, sp.Integer(point), k)
-        if general is None:
-            return taylor_coefficient(sp.Lambda(u, g), point, n)
-        return merge_factors(substitute(general, {k: n}))
+        g = substitute(self.g if g is None else g, {self.u: _VARIABLE})
+        if (general := _general_coefficient(g, point)) is None:
+            return taylor_coefficient(sp.Lambda(_VARIABLE, g), point, n)
+        return merge_factors(substitute(general, {_INDEX: n}))
+
+    def _has_moment(self, n: sp.Expr) -> sp.Basic:
+        """Past the orders that are written out, an infinite moment shows when it is evaluated."""
+        if not n.is_Integer or n == 0 or self.support_end is not sp.oo:
+            return sp.true
+        return sp.S(self._coefficient(1, sp.Min(n, WRITTEN_OUT)) is not sp.oo)
 
     def _pmf(self, x: sp.Expr) -> sp.Expr:
         return self._coefficient(0, x)
@@ -133,12 +225,14 @@ class FromPGF(CheckedPMF, _Generated):
         k = new_index()
         return checks.support_end_of(self._coefficient(0, k), k)
 
-    def _validate(self) -> None:
+    def _rules(self) -> Rules:
         if any(test.has_free(self.u) for test in self.g.atoms(Relational)):
             raise DomainError(
                 f"g = {shown(self.g)} has cases in {self.u}, but a pgf must be one formula; "
                 "where that is 0/0, its limit is taken"
             )
-        checks.check_is_one(taylor_coefficient(sp.Lambda(self.u, self.g), 1, 0), "G(1)")
+        return self._unit_mass(taylor_coefficient(sp.Lambda(self.u, self.g), 1, 0), "G(1)")
+
+    def _validate(self) -> None:
         self._pmf(sp.S.One)  # there is none if g is singular at 0
         super()._validate()

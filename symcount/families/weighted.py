@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import lru_cache
 from itertools import count
+from math import perm
 from typing import Any
 
 import sympy as sp
@@ -14,13 +16,20 @@ from symcount.algebra.products import log_of_product, merge_factors
 from symcount.combinatorics import faa_di_bruno
 from symcount.errors import DomainError
 from symcount.families.base import CountDistribution
+from symcount.families.checks import convergence_of
+from symcount.families.comparisons import is_real_number
 from symcount.families.probabilities import formula
 from symcount.inputs import as_count, as_expr, shown
 from symcount.special import count_sum, summation
+from symcount.special.expansions.exact import ever_longer, lengths_from
+from symcount.special.expansions.series import Series, UndecidedError, compare
 from symcount.special.sums import new_index
 
 MAX_EXPANSION_ORDER = 30
 _LATEST_START = 1000
+_LATER_TERMS = 40
+_EXPANSION_WORK = 2_000_000
+_NO_SERIES = "the weight has no power series in lam with a nonzero term at lam = 0"
 
 
 class WeightedFamily(CountDistribution):
@@ -37,7 +46,19 @@ class WeightedFamily(CountDistribution):
         """Σ zᵏ w(k + shift) / k!: at z = λ, the normalizer under the shift operator T."""
         k = new_index()
         summand = z**k * self._weight(k + shift) / sp.factorial(k)
-        return summation(summand, k, 0, sp.oo)
+        total = summation(summand, k, 0, sp.oo)
+        if self.support_end is sp.oo or not total.has(count_sum):
+            return total
+        # The zeros that end the support may be lost at the edge of the domain, as 0^ν is at 0.
+        return count_sum(sp.Lambda(k, summand), 0, self.support_end - shift)
+
+    def _converges_at(self, radius: sp.Expr) -> sp.Basic:
+        return self._convergence(lambda k: radius**k)
+
+    def _convergence(self, factor: Callable[[sp.Expr], sp.Expr]) -> sp.Basic:
+        """A condition without which E factor(X) is infinite."""
+        k = new_index()
+        return self._with_signs(lambda term: convergence_of(term, k), self._term(k) * factor(k))
 
     @lru_cache(maxsize=256)  # noqa: B019 - distributions are small and immutable
     def _shifted(self, shift: sp.Expr | int) -> sp.Expr:
@@ -123,22 +144,34 @@ class WeightedFamily(CountDistribution):
         at_zero = (substitute(coefficient(k), {z: 0}) for k in range(_LATEST_START))
         start, lowest = next(((k, c) for k, c in zip(count(), at_zero) if c != 0), (0, sp.nan))
         coefficients = [coefficient(k) for k in range(start + order + 1)]
-        if lowest.has(sp.nan, sp.zoo) or any(
-            c.subs(z, 0).has(sp.nan, sp.zoo) for c in coefficients
-        ):
-            raise DomainError(
-                "the weight has no power series in lam with a nonzero term at lam = 0"
-            )
+        # The terms that are left out must not have poles in λ, which would make them matter.
+        later = range(len(coefficients), len(coefficients) + _LATER_TERMS * self._weight_has_rate())
+        checked = [lowest, *coefficients, *map(coefficient, later)]
+        if any(substitute(c, {z: 0}).has(sp.nan, sp.zoo) for c in checked):
+            raise DomainError(_NO_SERIES)
+        top = [perm(k, r) * c for k, c in enumerate(coefficients)]
         if self._weight_has_rate():
-            top = sp.Add(*(sp.ff(k, r) * c * z**k for k, c in enumerate(coefficients)))
-            bottom = sp.Add(*(c * z**k for k, c in enumerate(coefficients)))
-            return substitute((top / bottom).series(z, 0, order + 1).removeO(), {z: rate})
-        top = [sp.ff(k, r) * c for k, c in enumerate(coefficients)]
+            sums = (sp.Add(*(c * z**k for k, c in enumerate(cs))) for cs in (top, coefficients))
+            return substitute(_expanded(next(sums) / next(sums), z, order + 1), {z: rate})
         quotient = _series_quotient(top[start:], coefficients[start:])
         return sp.Add(*(c * held_power(rate, n) for n, c in enumerate(quotient)))
 
     def _weight_has_rate(self) -> bool:
         return False
+
+
+def _expanded(expr: sp.Expr, z: sp.Symbol, stop: int) -> sp.Expr:
+    """The terms of `expr` below z^stop."""
+    end = sp.Integer(stop)
+    try:
+        expansions = ever_longer(expr, z, sp.S.Zero, lengths_from(stop), _EXPANSION_WORK)
+        series = next(
+            s for s, holds in expansions if holds is sp.true and compare(s.order, end) >= 0
+        )
+        terms = Series.of(series.terms.items(), end).terms
+    except UndecidedError:
+        raise DomainError(f"{_NO_SERIES}, or none was found") from None
+    return sp.Add(*(compact(c) * z**e * sp.log(z) ** j for (e, j), c in terms.items()))
 
 
 def _series_quotient(top: list[sp.Expr], bottom: list[sp.Expr]) -> list[sp.Expr]:
@@ -163,4 +196,4 @@ def _step_rising(rising: sp.rf, k: sp.Symbol) -> sp.Expr:
 
 def _index(k: Any, name: str) -> sp.Expr:
     k = as_expr(k, name)
-    return sp.Integer(as_count(k, name)) if k.is_number else k
+    return sp.Integer(as_count(k, name)) if k.is_number or not is_real_number(k) else k

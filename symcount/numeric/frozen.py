@@ -74,15 +74,16 @@ def _fill(values: Array, x: Array, chosen: Array, function: Callable[[Array], Ar
             values[large] = function(np.array([int(count) for count in x[large]], object))
 
 
-def _statistic(formula: Callable[[], sp.Expr], undefined: float = math.inf) -> np.float64:
-    """A moment that diverges is inf, and a ratio of them that does not exist is nan."""
+def _statistic(formula: Callable[[], sp.Expr], is_ratio: bool = False) -> np.float64:
+    """A moment that diverges is inf, and a ratio of moments that does not exist is nan."""
     try:
-        expr = formula()
-        if expr is sp.nan or expr.is_infinite:
-            return np.float64(undefined)
-        return np.float64(evaluate(expr, DOUBLE_DIGITS).real)
-    except DomainError:
-        return np.float64(undefined)
+        return np.float64(evaluate(formula(), DOUBLE_DIGITS).real)
+    except DomainError as error:
+        if is_ratio:
+            return np.float64(math.nan)
+        if "diverge" not in str(error):  # any other fault is no sign of an infinite moment
+            raise
+        return np.float64(math.inf)
 
 
 def _is_double(value: sp.Rational) -> bool:
@@ -184,7 +185,7 @@ class FrozenDistribution:
         if not isinstance(moments, str) or not set(moments) <= set(_STATISTICS):
             raise DomainError(f"moments = {shown(moments)}, but its letters must be among 'mvsk'")
         values = tuple(
-            _statistic(getattr(self._distribution, name), math.inf if letter in "mv" else math.nan)
+            _statistic(getattr(self._distribution, name), is_ratio=letter in "sk")
             for letter, name in _STATISTICS.items()
             if letter in moments
         )

@@ -102,8 +102,13 @@ def _log_size(expr: sp.Expr) -> sp.Expr:
     if expr.is_Pow or isinstance(expr, held_power):
         return expr.args[1] * _log_size(expr.args[0])
     if expr.is_Rational:
-        return sp.Float(sp.log(abs(expr), evaluate=False).evalf(20), 20) if expr else -sp.oo
+        return sp.Float(_log_of_rational(expr), 20) if expr else -sp.oo
     return sp.log(sp.Abs(expr, evaluate=False), evaluate=False)
+
+
+def _log_of_rational(number: sp.Rational) -> float:
+    with working_precision(64 + int(number.q).bit_length()):
+        return float(ball(to_fmpq(abs(number))).log())
 
 
 class _TermCompiler:

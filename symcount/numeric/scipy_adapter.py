@@ -17,8 +17,10 @@ from scipy.stats._distn_infrastructure import _ShapeInfo
 from symcount.errors import DomainError, SymcountError
 from symcount.inputs import shown
 from symcount.numeric.deviance import Array
+from symcount.numeric.memory import room_for
 from symcount.numeric.quick import QuickLaw, compile_domain, compile_doubles, compile_law
 from symcount.numeric.structure import Symbolic
+from symcount.numeric.variates import as_shape
 
 # Arguments of SciPy's own methods, which a shape parameter must not shadow.
 _RESERVED = {"self", "loc", "scale", "size", "moments", "random_state", "rng", "order", "x", "k"}
@@ -131,11 +133,12 @@ class _Adapter(rv_discrete):
         return np.where(np.floor(counts) == counts, logs, -np.inf)[places]
 
     def _rvs(self, /, *shapes: Array, size: Any, random_state: Any, **named: Array) -> Array:
-        slots = np.zeros(() if size is None else size)
         values = self._list(shapes, named)
-        draws = np.zeros(np.broadcast(slots, *values).shape, np.int64)
-        for law, chosen in self._groups(draws.shape, values, strict=True):
-            draws[chosen] = law.rvs(int(chosen.sum()), random_state)
+        shape = np.broadcast_shapes(as_shape(size), *map(np.shape, values))
+        with room_for(math.prod(shape), arrays=3):  # SciPy makes a copy too
+            draws = np.zeros(shape, np.int64)
+            for law, chosen in self._groups(shape, values, strict=True):
+                draws[chosen] = law.rvs(int(chosen.sum()), random_state)
         return draws
 
     def _stats(self, /, *shapes: Array, moments: str = "mv", **named: Array) -> tuple[Any, ...]:

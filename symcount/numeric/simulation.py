@@ -15,6 +15,7 @@ from symcount.errors import DomainError, LimitError
 from symcount.inputs import as_count, as_expr, shown
 from symcount.numeric.deviance import Array, log_poisson_peak
 from symcount.numeric.frozen import as_reals, check_numeric
+from symcount.numeric.memory import room_for
 from symcount.numeric.sources import to_fraction
 from symcount.numeric.structure import Symbolic
 from symcount.numeric.variates import Seed, Size, as_shape, draw_array, log_m_wright
@@ -52,7 +53,7 @@ def stable_rvs(alpha: object, size: Size = None, random_state: Seed = None) -> A
     index = _stable_index(alpha)
     logs = draw_array(partial(log_m_wright, *index), size, random_state, float)
     with np.errstate(over="ignore", under="ignore"):
-        return np.exp(logs / -index[0])
+        return np.exp(np.divide(logs, -index[0], out=logs), out=logs)[()]
 
 
 def renewal_rvs(alpha: object, mu: object, size: Size = None, random_state: Seed = None) -> Any:
@@ -109,10 +110,10 @@ def monte_carlo_pmf(
             f"{draws:,} draws at {points.size:,} counts is past the limit of "
             f"{MOST_MONTE_CARLO_TERMS:,} terms"
         )
-    mixing = np.exp(draw_array(partial(log_m_wright, *index), draws, random_state, float))
-    weights = math.gamma(1 + index[0]) * mixing if tilted else 1.0
-    estimate, stderr, means = np.empty(points.shape), np.empty(points.shape), rate * mixing
-    with np.errstate(under="ignore"):
+    estimate, stderr = np.empty(points.shape), np.empty(points.shape)
+    with room_for(draws, arrays=7), np.errstate(under="ignore"):
+        mixing = np.exp(draw_array(partial(log_m_wright, *index), draws, random_state, float))
+        weights, means = math.gamma(1 + index[0]) * mixing if tilted else 1.0, rate * mixing
         for place, count in np.ndenumerate(points):
             terms = weights * _poisson_kernel(count, means)
             # Scaled, so that the squares of tiny terms do not underflow.

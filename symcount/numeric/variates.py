@@ -13,6 +13,7 @@ from numpy.random import Generator, RandomState
 from symcount.errors import DomainError, LimitError
 from symcount.inputs import shown
 from symcount.numeric.deviance import Array, log_poisson
+from symcount.numeric.memory import room_for
 from symcount.numeric.mixture import MixtureLaw
 
 Seed: TypeAlias = Generator | RandomState | np.random.SeedSequence | int | None
@@ -42,13 +43,13 @@ def draw_array(
     """An array of the given shape. `draw` may return fewer values than it is asked for."""
     shape = as_shape(size)
     generator = as_generator(random_state)
-    values: Array = np.empty(math.prod(shape), dtype)
-    filled = 0
-    while filled < len(values):
-        with np.errstate(under="ignore"):
+    with room_for(math.prod(shape)), np.errstate(under="ignore"):
+        values: Array = np.empty(math.prod(shape), dtype)
+        filled = 0
+        while filled < len(values):
             accepted = draw(generator, min(len(values) - filled, _BLOCK))
-        values[filled : filled + len(accepted)] = accepted
-        filled += len(accepted)
+            values[filled : filled + len(accepted)] = accepted
+            filled += len(accepted)
     return values.reshape(shape)
 
 

@@ -52,7 +52,7 @@ lam, nu = sp.symbols("lam nu", positive=True)
         (lambda: sc.FromPGF(sp.sqrt(u), u), "no finite derivative"),
         (lambda: sc.FromFactorialMoments(2 * lam**k, k), r"G\(1\)"),
         (lambda: sc.FromFactorialMoments(9**k / sp.factorial(k), k), "negative"),
-        (lambda: sc.FromPGF(1 - sp.sqrt(1 - u), u).mean(), "finite"),
+        (lambda: sc.FromPGF(1 - sp.sqrt(1 - u), u).fisher_index(), "infinite"),
         (lambda: sc.Poisson(1).moment(1.5), "whole number"),
         (lambda: sc.Poisson(1).cumulant(k), "whole number"),
         (lambda: sc.Poisson(1).factorial_moment(-1), "whole number"),

@@ -1,0 +1,246 @@
+"""Taylor coefficients of high order, by power series of balls with a tracked valuation."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache, lru_cache, reduce
+from itertools import islice
+from typing import Any, NamedTuple
+
+import sympy as sp
+from flint import acb, acb_series, arb, ctx, fmpq
+
+from symcount.algebra.held import held_power, substitute
+from symcount.errors import LimitError
+from symcount.evaluation.conversion import simplest
+from symcount.evaluation.program import Program, exact_point
+from symcount.kernels.balls import Number, exact_integer
+from symcount.special.expansions import exact, functions
+from symcount.special.expansions.series import TooShortError, UndecidedError, compare
+
+MAX_COMPOSED_ORDER = 200  # for a function that Arb has no power series of
+_MOST_SPARE_TERMS = 2048
+_FINEST_STRIDE = 64
+_VALUATION_WORK = 5000
+_IN_ARB = (sp.exp, sp.sin, sp.cos, sp.tan, sp.atan, sp.erf, sp.erfc, sp.gamma)
+
+
+class _Jet(NamedTuple):
+    """t^shift times a series in t^(1/stride), of which `series.prec` terms are known.
+
+    python-flint's own division overstates that count when it cancels zeros, so only a series with
+    a constant term is ever inverted.
+    """
+
+    shift: sp.Expr
+    series: acb_series
+
+
+class _FinerStrideError(Exception):
+    def __init__(self, factor: int) -> None:
+        self.factor = factor
+
+
+class BallExpansion:
+    """The coefficients of g in u, at any values of its other `symbols`."""
+
+    def __init__(self, g: sp.Expr, u: sp.Symbol, symbols: Sequence[sp.Symbol]) -> None:
+        self.g, self.u, self.symbols = g, u, symbols
+        self.program = cache(lambda expr, *extra: Program([expr], [*extra, *symbols]))
+        self.composition = cache(lambda node: functions.as_composition(node, u))
+
+    def coefficient(self, point: Number, n: int, values: Sequence[Number]) -> Number:
+        """Raises UndecidedError if the point is singular, or too near one for this precision."""
+        stride, spare, previous = 1, 0, ctx.cap
+        while stride <= _FINEST_STRIDE and spare <= _MOST_SPARE_TERMS:
+            try:
+                ctx.cap = (n + spare) * stride + 1
+                return _Run(self, point, n, values, stride).coefficient()
+            except TooShortError:
+                spare = 2 * spare + 4
+            except _FinerStrideError as error:
+                stride *= error.factor
+            finally:
+                ctx.cap = previous
+        raise UndecidedError
+
+
+class _Run:
+    def __init__(
+        self, source: BallExpansion, point: Number, n: int, values: Sequence[Number], stride: int
+    ) -> None:
+        self._source, self._point, self._values, self._stride = source, point, values, stride
+        self._n, self._side = n, exact.side_of(point)
+        line = [acb(point), *[0] * (stride - 1), self._side]
+        variable = _Jet(sp.S.One, acb_series([1])) if point == 0 else _whole(acb_series(line))
+        self._known = {source.u: variable}
+
+    def coefficient(self) -> Number:
+        n, jet = self._n, self._of(self._source.g)
+        if compare(jet.shift, sp.Integer(n)) > 0:
+            return fmpq(0)
+        series, place = self._plain(jet), n * self._stride
+        if series.prec <= place:
+            raise TooShortError
+        for j in range(place) if self._stride > 1 else ():
+            # At 0 these roots do not bear on the coefficient. At 1 they would make it infinite.
+            is_absent = series[j].contains(0) if self._point == 0 else series[j].is_zero()
+            if j % self._stride and not is_absent:
+                raise UndecidedError
+        return simplest(series[place] * self._side**n)
+
+    def _value(self, node: sp.Basic) -> Any:
+        return self._source.program(node)(self._values)[0]
+
+    def _of(self, node: sp.Expr) -> _Jet:
+        if node not in self._known:
+            jet = self._expand(node)
+            is_pole = jet.shift.is_Rational and jet.shift < 0
+            self._known[node] = self._stripped(jet, node) if is_pole else jet
+        return self._known[node]
+
+    def _expand(self, node: sp.Expr) -> _Jet:
+        u = self._source.u
+        if not node.has_free(u):
+            return _whole(acb_series([acb(self._value(node))]))
+        if node.is_Add or node.is_Mul:
+            return reduce(self._add if node.is_Add else _multiply, map(self._of, node.args))
+        if node.is_Pow or isinstance(node, held_power):
+            base, exponent = node.args
+            if exponent.has_free(u):
+                return self._of(sp.exp(exponent * sp.log(base, evaluate=False), evaluate=False))
+            return self._power(base, exponent)
+        if isinstance(node, sp.log) and len(node.args) == 1:
+            return _whole(self._off_cut(self._unit(node.args[0]), (sp.S.Zero,)).log())
+        if isinstance(node, sp.Piecewise):
+            return self._of(self._branch(node))
+        if isinstance(node, (sp.besseli, sp.besselj)) and not node.args[0].has_free(u):
+            return self._of(functions.bessel_as_wright(type(node), *node.args))
+        if (product := functions.in_basic_functions(node)) is not None:
+            return self._of(product)
+        return _whole(self._function(node))
+
+    def _branch(self, node: sp.Piecewise) -> sp.Expr:
+        for value, condition in node.args:
+            if condition.has_free(self._source.u) or (truth := self._value(condition)) is None:
+                break
+            if truth:
+                return value
+        raise UndecidedError
+
+    def _places(self, power: sp.Expr) -> int:
+        places = power * self._stride
+        if not places.is_Rational:
+            raise UndecidedError
+        if places.q > 1:
+            raise _FinerStrideError(places.q)
+        return places.p
+
+    def _plain(self, jet: _Jet) -> acb_series:
+        """The jet as a series that starts at t⁰."""
+        if (places := self._places(jet.shift)) < 0:
+            raise UndecidedError
+        if places == 0:
+            return jet.series
+        known = min(jet.series.prec + places, ctx.cap)
+        return acb_series(([0] * min(places, known) + jet.series.coeffs())[:known], prec=known)
+
+    def _add(self, left: _Jet, right: _Jet) -> _Jet:
+        if self._places(right.shift - left.shift) < 0:
+            left, right = right, left
+        higher = self._plain(_Jet(right.shift - left.shift, right.series))
+        return _Jet(left.shift, left.series + higher)
+
+    def _stripped(self, jet: _Jet, node: sp.Expr) -> _Jet:
+        """Without its leading zeros. Whether a ball around 0 is one, the exact expansion says."""
+        series = jet.series
+        zeros = next((j for j in range(series.prec) if not series[j].is_zero()), series.prec)
+        if zeros < series.prec and series[zeros].contains(0) and series[zeros].is_finite():
+            source = self._source
+            known = exact_point([*source.symbols, source.u], [*self._values, self._point])
+            if (point := known.pop(source.u, None)) is not None:
+                valuation = _valuation(substitute(node, known), source.u, point)
+                zeros = max(zeros, self._places(valuation - jet.shift))
+        if zeros >= series.prec:
+            raise TooShortError
+        if zeros == 0:
+            return jet
+        rest = acb_series(series.coeffs()[zeros:], prec=series.prec - zeros)
+        return _Jet(jet.shift + sp.Rational(zeros, self._stride), rest)
+
+    def _leading(self, node: sp.Expr) -> _Jet:
+        jet = self._stripped(self._of(node), node)
+        if jet.series[0].contains(0) or not jet.series[0].is_finite():
+            raise UndecidedError
+        return jet
+
+    def _unit(self, node: sp.Expr) -> acb_series:
+        """The series of a node that is neither 0 nor infinite at the point."""
+        if (jet := self._leading(node)).shift != 0:
+            raise UndecidedError
+        return jet.series
+
+    def _power(self, base: sp.Expr, exponent: sp.Expr) -> _Jet:
+        value = simplest(self._value(exponent))
+        if isinstance(value, fmpq):
+            exponent = sp.Rational(int(value.p), int(value.q))
+        if (n := exact_integer(value)) is None:
+            shift, series = self._leading(base)
+            logarithm = self._off_cut(series, (sp.S.Zero,)).log()
+            return _Jet(shift * exponent, (logarithm * acb(value)).exp())
+        shift, series = self._of(base) if n >= 0 else self._leading(base)
+        result = acb_series([1])
+        for bit in f"{abs(n):b}":
+            result = result * result * series if bit == "1" else result * result
+        return _Jet(shift * n, result if n >= 0 else result.inv())
+
+    def _off_cut(self, series: acb_series, points: tuple[sp.Expr, ...]) -> acb_series:
+        """`series`, if it starts at no branch point, and cannot cross a cut."""
+        centre = series[0]
+        if not centre.is_finite() or any(centre.overlaps(acb(self._value(p))) for p in points):
+            raise UndecidedError
+        if not points or all(c.imag.is_zero() for c in series.coeffs()):
+            return series
+        is_clear = centre.real > 0 if points == (0,) else 0 not in points and abs(centre) < 1 / 3
+        if is_clear or not (centre.real.contains(0) or centre.imag.contains(0)):
+            return series
+        raise UndecidedError
+
+    def _function(self, node: sp.Expr) -> acb_series:
+        outer, argument, branch_points = self._source.composition(node)
+        inner = self._off_cut(self._plain(self._of(argument)), branch_points)
+        if isinstance(node, _IN_ARB):
+            return getattr(inner, type(node).__name__)()
+        if isinstance(node, (sp.sinh, sp.cosh)):
+            rising, falling = inner.exp(), (-inner).exp()
+            return (rising + falling if isinstance(node, sp.cosh) else rising - falling) * arb(0.5)
+        if isinstance(node, sp.LambertW) and len(node.args) == 1:
+            return inner.lambertw()
+        centre = simplest(inner[0])
+        if self._n * self._stride > MAX_COMPOSED_ORDER:
+            raise LimitError(
+                f"Taylor coefficients of {node.func} stop at order {MAX_COMPOSED_ORDER}"
+            )
+        formulas = functions.coefficient_formulas(outer, at_zero=centre == 0)
+        programs = (self._source.program(f, functions.CENTRE) for f in islice(formulas, inner.prec))
+        coefficients = [acb(program((centre, *self._values))[0]) for program in programs]
+        small = acb_series([0, *inner.coeffs()[1:]], prec=inner.prec)
+        return acb_series(coefficients, prec=inner.prec)(small)
+
+
+def _whole(series: acb_series) -> _Jet:
+    return _Jet(sp.S.Zero, series)
+
+
+def _multiply(left: _Jet, right: _Jet) -> _Jet:
+    return _Jet(left.shift + right.shift, left.series * right.series)
+
+
+@lru_cache(maxsize=256)
+def _valuation(node: sp.Expr, u: sp.Symbol, point: sp.Expr) -> sp.Expr:
+    for series, condition in exact.ever_longer(
+        node, u, point, exact.lengths_from(1), _VALUATION_WORK
+    ):
+        if condition is sp.true and (series := series.stripped()).terms:
+            break
+    return series.valuation

@@ -1,0 +1,232 @@
+"""The exact expansion of a formula about a point."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import reduce
+from itertools import count, islice
+from operator import add
+
+import sympy as sp
+
+from symcount.algebra.held import held_power, substitute
+from symcount.algebra.polynomials import compact
+from symcount.special.expansions import functions
+from symcount.special.expansions.branch_points import at_singular_point
+from symcount.special.expansions.series import (
+    CONSTANT,
+    SLIGHTLY,
+    Series,
+    TooShortError,
+    UndecidedError,
+    compare,
+    least,
+    sign_of,
+    vanishes,
+)
+
+_LOGARITHM = (sp.S.Zero, 1)
+_MOST_SPARE_TERMS = 64  # to make up for those that cancel
+
+
+def side_of(point: object) -> int:
+    """u = point + side·t. A pgf is approached from inside the unit disc."""
+    return -1 if point == 1 else 1
+
+
+def ever_longer(
+    g: sp.Expr, u: sp.Symbol, point: sp.Expr, lengths: Iterable[int], work: int
+) -> Iterator[tuple[Series, sp.Basic]]:
+    """Expansions of g, each with the condition under which it holds. It ends by giving up."""
+    for length in lengths:
+        expansion = Expansion(u, point, length, work)
+        with suppress(TooShortError):
+            yield expansion.of(g), sp.And(*expansion.conditions)
+        work = expansion.work
+    raise UndecidedError
+
+
+def lengths_from(first: int) -> Iterator[int]:
+    yield first
+    yield from (first + 2**j for j in range(_MOST_SPARE_TERMS.bit_length()))
+
+
+class Expansion:
+    """Expands formulas in u, each operation keeping `length` powers of t past its first."""
+
+    def __init__(self, u: sp.Symbol, point: sp.Expr, length: int, work: int) -> None:
+        self._u, self.length = u, length
+        self.work = work  # the products of monomials that it may still form
+        self.conditions: list[sp.Basic] = []
+        step = ((sp.S.One, 0), sp.Integer(side_of(point)))
+        self._known = {u: Series.of([(CONSTANT, point), step])}
+
+    def of(self, node: sp.Expr) -> Series:
+        if node not in self._known:
+            self._known[node] = self._expand(node)
+        return self._known[node]
+
+    def _expand(self, node: sp.Expr) -> Series:
+        if not node.has_free(self._u):
+            return Series.constant(_defined(node))
+        if node.is_Add:
+            return reduce(add, map(self.of, node.args))
+        if node.is_Mul:
+            varying, constant = sp.sift(node.args, lambda f: f.has_free(self._u), binary=True)
+            return reduce(self.times, map(self.of, varying)).scaled(_defined(sp.Mul(*constant)))
+        if node.is_Pow or isinstance(node, held_power):
+            base, exponent = node.args
+            if exponent.has_free(self._u):
+                return self._exp(self.times(self.of(exponent), self._log(self.of(base))))
+            return self._power(self.of(base), exponent)
+        if isinstance(node, (sp.exp, sp.log)) and len(node.args) == 1:
+            return (self._exp if isinstance(node, sp.exp) else self._log)(self.of(node.args[0]))
+        if isinstance(node, sp.Abs) and not node.has(sp.I):
+            inner = self.of(node.args[0])
+            return inner.scaled(sp.Integer(sign_of(self._factored(inner)[0])))
+        if (product := functions.in_basic_functions(node)) is not None:
+            return self.of(product)
+        return self._function(node)
+
+    def times(self, left: Series, right: Series, order: sp.Expr = sp.oo) -> Series:
+        self.work -= left.size * right.size + 1
+        if self.work < 0:
+            raise UndecidedError
+        return left.times(right, least(order, left.valuation + right.valuation + self.length))
+
+    def terms_needed(self, small: Series) -> int:
+        """How many powers of `small`, from the 0th on, are worth keeping."""
+        return next(
+            n for n in count(1) if n == self.length or compare(n * small.valuation, self._end) >= 0
+        )
+
+    @property
+    def _end(self) -> sp.Expr:
+        return sp.Integer(self.length)
+
+    def compose(
+        self, coefficients: Iterable[sp.Expr], small: Series, remainder: sp.Expr | None = None
+    ) -> Series:
+        """Σ cⱼ·smallʲ + O(small^remainder). By default the series is a convergent one."""
+        if compare(small.valuation, sp.S.Zero) <= 0:
+            raise UndecidedError if small.terms else TooShortError
+        needed = self.terms_needed(small)
+        kept = least(sp.Integer(needed), sp.oo if remainder is None else remainder)
+        order = small.valuation if small.valuation is sp.oo else kept * small.valuation
+        total, power = Series({}, sp.expand(order)), Series.constant(1)
+        for j, coefficient in enumerate(islice(coefficients, needed)):
+            power = self.times(power, small, total.order) if j else power
+            total += power.scaled(_defined(coefficient))
+        return total
+
+    def _factored(self, series: Series, *, nonzero: bool = True) -> tuple[sp.Expr, sp.Expr, Series]:
+        """(c, v, s) with series = tᵛ·(c + s), where s tends to 0."""
+        series = series.stripped() if nonzero else series
+        if not series.terms:
+            raise TooShortError
+        (valuation, logarithms), leading = next(iter(series.terms.items()))
+        if logarithms:
+            raise UndecidedError
+        rest = series.without((valuation, 0)).scaled(sp.S.One, -valuation)
+        return _tidied(leading), valuation, rest
+
+    def _power(self, base: Series, exponent: sp.Expr) -> Series:
+        if exponent.is_Integer and exponent > 0:
+            return self._natural_power(base, exponent)
+        leading, valuation, rest = self._factored(base)
+        if not exponent.is_Integer:
+            _require_one_side_of_cut(leading, rest, (sp.S.Zero,))
+        shift = valuation * exponent
+        if shift.free_symbols:
+            # Only a bound, which is enough where the power is small.
+            last = sp.Integer(self.length - 1)
+            if sign_of(shift - last) > 0:
+                return Series({}, last + SLIGHTLY)
+            raise UndecidedError
+        height = held_power(leading, exponent)
+        terms = (height * c / leading**j for j, c in enumerate(_binomials(exponent)))
+        return self.compose(terms, rest).scaled(sp.S.One, shift)
+
+    def _natural_power(self, base: Series, n: sp.Integer) -> Series:
+        if n > 2 and base.terms and not next(iter(base.terms))[1]:
+            leading, valuation, rest = self._factored(base, nonzero=False)
+            pairs = zip(range(n + 1), _binomials(n), strict=False)
+            terms = (c * held_power(leading, n - j) for j, c in pairs)
+            return self.compose(terms, rest).scaled(sp.S.One, valuation * n)
+        result = base
+        for bit in f"{int(n):b}"[1:]:
+            result = self.times(result, result)
+            result = self.times(result, base) if bit == "1" else result
+        return result
+
+    def _log(self, series: Series) -> Series:
+        leading, valuation, rest = self._factored(series)
+        _require_one_side_of_cut(leading, rest, (sp.S.Zero,))
+        terms = (-((-1 / leading) ** j) / j if j else sp.log(leading) for j in count())
+        return self.compose(terms, rest) + Series.of([(_LOGARITHM, valuation)])
+
+    def _exp(self, series: Series) -> Series:
+        if compare(series.valuation, sp.S.Zero) < 0:
+            leading, valuation, _ = self._factored(series)
+            if compare(valuation, sp.S.Zero) < 0:
+                if sign_of(leading) > 0:
+                    raise UndecidedError
+                return Series({}, self._end)  # smaller than every power
+        shift = compact(series.terms.get(_LOGARITHM, sp.S.Zero))
+        centre, small = self._centred(series.without(_LOGARITHM))
+        height = substitute(sp.exp(functions.CENTRE), {functions.CENTRE: centre})
+        terms = (height / sp.factorial(j) for j in count())
+        return self.compose(terms, small).scaled(sp.S.One, shift)
+
+    def _centred(self, series: Series) -> tuple[sp.Expr, Series]:
+        """The limit of a series, and the rest."""
+        small = series.without(CONSTANT)
+        if compare(small.valuation, sp.S.Zero) <= 0:
+            small = small.stripped()
+        if compare(small.valuation, sp.S.Zero) <= 0:
+            raise UndecidedError if small.terms else TooShortError
+        return _tidied(series.terms.get(CONSTANT, sp.S.Zero)), small
+
+    def _function(self, node: sp.Expr) -> Series:
+        outer, argument, branch_points = functions.as_composition(node, self._u)
+        centre, small = self._centred(self.of(argument))
+        _require_one_side_of_cut(centre, small, branch_points)
+        is_pole = isinstance(node, sp.gamma) and centre.is_Integer and centre <= 0
+        for point in (centre,) if is_pole else branch_points:
+            if vanishes(centre - point):
+                return at_singular_point(self, node, argument, point)
+        if isinstance(node, sp.polylog) and centre.free_symbols:
+            self.conditions.append(sp.Ne(centre, 1))  # where SymPy would continue it as ζ
+        formulas = functions.coefficient_formulas(outer, at_zero=centre == 0)
+        return self.compose((substitute(f, {functions.CENTRE: centre}) for f in formulas), small)
+
+
+def _binomials(exponent: sp.Expr) -> Iterator[sp.Expr]:
+    value = sp.S.One
+    for j in count():
+        yield value
+        value = sp.Mul(value, exponent - j, sp.Rational(1, j + 1))
+
+
+def _tidied(value: sp.Expr) -> sp.Expr:
+    return compact(value) if value.is_Add else value
+
+
+def _defined(value: sp.Expr) -> sp.Expr:
+    """`value`, unless it is infinite or undefined. A limit of a sum may be infinite."""
+    if value.is_Add or value.is_Mul or value.is_Pow or value.is_Function:
+        for argument in value.args:
+            _defined(argument)
+    elif value in (sp.oo, -sp.oo) or value.has(sp.nan, sp.zoo, sp.AccumBounds):
+        raise UndecidedError
+    return value
+
+
+def _require_one_side_of_cut(centre: sp.Expr, small: Series, points: tuple[sp.Expr, ...]) -> None:
+    """A real argument stays on one side of a cut, or on it. A complex one may leave it."""
+    coefficients = small.terms.values()
+    if not points or not any(c.has(sp.I) or c.is_extended_real is False for c in coefficients):
+        return
+    if sign_of(centre if sp.S.Zero in points else sp.Rational(1, 3) - abs(centre)) <= 0:
+        raise UndecidedError
