@@ -7,12 +7,13 @@ import pytest
 from flint import acb, arb, fmpq
 
 from symcount.kernels.balls import working_precision
-from symcount.kernels.series import Term, continuation
+from symcount.kernels.series import Term, continuation, sum_terms
 from symcount.kernels.series.circle import tail_job
 from symcount.kernels.series.direct import direct_job
 from symcount.kernels.series.logarithm import LogTerm
 from symcount.kernels.series.panels import panels_job
 from symcount.kernels.series.pieces import Piece
+from symcount.kernels.series.power_sums import power_sums
 from symcount.kernels.series.short import tail_factor
 from symcount.kernels.series.survey import survey
 from symcount.kernels.series.taylor import log_gamma_series, series_length
@@ -173,3 +174,29 @@ def test_tail_on_the_circle_matches_a_telescoping_sum(goal):
     value = job.run()
     assert value.contains(arb(n + a).gamma() / ((b - a - 1) * arb(n + b - 1).gamma()))
     assert goal < value.rel_accuracy_bits() < goal + 40
+
+
+@pytest.mark.parametrize("alternating", [False, True])
+@pytest.mark.parametrize("decay", [fmpq(101, 100), fmpq(2), fmpq(77, 3)])
+@pytest.mark.parametrize(("start", "goal"), [(1, 60), (7, 3), (30, 20), (131, 150)])
+def test_power_sums_enclose_the_zeta_functions(alternating, decay, start, goal):
+    def zeta(s):
+        whole = s.zeta(arb(start))
+        return 2 ** (1 - s) * s.zeta(arb((start + 1) // 2)) - whole if alternating else whole
+
+    coefficients = [acb(1), acb(-3, 2), acb(0), acb(0, 40)]
+    with working_precision(4 * BITS):
+        expected = sum(c * zeta(arb(decay + j)) for j, c in enumerate(coefficients))
+    value = power_sums(coefficients, decay, start, alternating, goal) / arb(start) ** decay
+    assert value.contains(expected)
+    assert start < decay + goal // 2 or value.rel_accuracy_bits() > goal - 8
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_shifted_power_on_the_circle_to_many_digits(sign):
+    s, a = fmpq(4, 3), fmpq(2, 7)
+    with working_precision(1000):
+        even, odd = (arb(s).zeta(arb((a + k) / 2)) / 2 ** arb(s) for k in (0, 1))
+        total = sum_terms(Term(sign, (), ((1, a, 0, -s),)))
+        assert total.overlaps(even + sign * odd)
+        assert total.rel_accuracy_bits() > 1000

@@ -1,11 +1,12 @@
 """The tail of a series on its circle of convergence, where t(k) is about ±C k^−σ.
 
 Stirling's series gives |t(k)| = C k^−σ exp(F(1/k) ± δ), with F analytic and F(0) = 0. Each power
-of 1/k in exp(F) then sums to a Hurwitz zeta function.
+of 1/k in exp(F) is then summed by the Euler–Maclaurin formula, or by Boole's.
 """
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from flint import acb_series, arb, arb_series, fmpq
@@ -14,10 +15,12 @@ from symcount.kernels import work
 from symcount.kernels.balls import Ball, Real, ball, widen
 from symcount.kernels.series.convergence import divergence
 from symcount.kernels.series.pieces import Piece, TooWideError, floor
+from symcount.kernels.series.power_sums import power_sum, power_sums
 from symcount.kernels.series.taylor import series_length
 from symcount.kernels.series.term import ZERO, Term, has_complex_offset
 
 _GAIN_BITS = 6  # the tail starts at 2^6 times the k from which |F| ≤ 1
+_LARGEST_ZETA = 10**9  # Arb can take minutes to find no bound for the zeta function of far more
 
 
 def tail_job(piece: Piece, goal: int, bits: int) -> tuple[int, work.Job]:
@@ -30,12 +33,25 @@ def tail_job(piece: Piece, goal: int, bits: int) -> tuple[int, work.Job]:
         raise divergence(piece, f"its terms fall like k^−σ with σ = {decay}, not above {least}")
     if not decay > least:
         raise TooWideError
+    if not term.gammas and all(b == 0 for _, b, _, _ in term.powers) and decay < _LARGEST_ZETA:
+        return _zeta_job(piece, decay, bits)
     length = goal // _GAIN_BITS + 3
     inner = _inner_index(term, length)
-    start = max(inner << _GAIN_BITS, piece.start + 1)
-    seconds = length * 2 * work.gamma_seconds(bits)
-    seconds += (1 + len(term.gammas) * length**0.5) * work.series_seconds(length, bits)
-    return start, work.Job(seconds, lambda: _tail(term, decay, inner, start, length))
+    # From σ + goal/2 on, the Euler–Maclaurin terms fall below 2^−goal before they grow.
+    start = max(inner << _GAIN_BITS, piece.start + 1, floor(decay) + goal // 2)
+    seconds = (3 + len(term.gammas) * length**0.5) * work.series_seconds(length, bits)
+    return start, work.Job(seconds, lambda: _tail(term, decay, inner, start, length, goal))
+
+
+def _zeta_job(piece: Piece, decay: Real, bits: int) -> tuple[int, work.Job]:
+    """For F = 0, where the tail is one zeta function and needs no long head."""
+    term, start = piece.term, max(2 << _GAIN_BITS, piece.start + 1)
+
+    def run() -> Ball:
+        scale = math.prod(ball(a) ** d for a, _, _, d in term.powers)
+        return scale * power_sum(decay, start, term.base < 0)
+
+    return start, work.Job(bits * work.logarithm_seconds(bits) / 4, run)
 
 
 def _inner_index(term: Term, length: int) -> int:
@@ -59,7 +75,7 @@ def _stirling_powers(term: Term) -> list[tuple]:
     return [(a, b, p * a, p * (b - fmpq(1, 2))) for a, b, p in term.gammas] + list(term.powers)
 
 
-def _tail(term: Term, decay: Real, inner: int, start: int, length: int) -> Ball:
+def _tail(term: Term, decay: Real, inner: int, start: int, length: int, goal: int) -> Ball:
     kind: Any = acb_series if has_complex_offset(term) else arb_series
     log_constant, delta = arb(0), arb(0)
     with series_length(length + 1):
@@ -79,20 +95,10 @@ def _tail(term: Term, decay: Real, inner: int, start: int, length: int) -> Ball:
             # For real y, the first omitted term bounds the rest. y ≥ ak/2, so this falls with k.
             delta += abs(p * stirling[-1]) / (ball(a) * start / 2) ** (2 * order - 1)
         coefficients = exponent.exp().coeffs()[:length]
-    total = sum(c * _power_sum(decay + j, start, term.base < 0) for j, c in enumerate(coefficients))
-    # The error of a term is at most `relative`·k^−σ·(start/k), and |exp F| ≤ e.
+    total = power_sums(coefficients, decay, start, term.base < 0, goal)
+    # The error of a term is at most `relative`·k^−σ·(start/k), and |exp F| ≤ e. The sum of
+    # (start/k)^(σ+1) is at most its first term and its integral.
     ratio = arb(inner) / start
     relative = arb.const_e() * (ratio**length / (1 - ratio) + delta.expm1())
-    return log_constant.exp() * widen(total, relative * start * _power_sum(decay + 1, start, False))
-
-
-def _power_sum(power: Real, start: int, alternating: bool) -> arb:
-    """Σ (±1)^k k^−power over k ≥ start."""
-    s = ball(power)
-    if not alternating:
-        return s.zeta(arb(start))
-    first, second = arb(start) / 2, arb(start + 1) / 2
-    difference = (
-        second.digamma() - first.digamma() if power == 1 else s.zeta(first) - s.zeta(second)
-    )
-    return (-1) ** (start % 2) * difference / 2**s
+    scale = (log_constant - decay * arb(start).log()).exp()
+    return scale * widen(total, relative * (1 + start / ball(decay)))
