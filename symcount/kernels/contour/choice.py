@@ -15,6 +15,7 @@ from symcount.kernels.work import gamma_seconds, product_seconds
 
 _NODES_PER_BIT = 4  # in a typical integral
 _QUICK_BITS = 800  # up to here an integral costs little, so it is worth trying second
+_LAST_EXACT_FLOAT = 2**53
 
 
 def rough(value: Real) -> float:
@@ -24,7 +25,7 @@ def rough(value: Real) -> float:
 
 def log_size(z: Number) -> float:
     """log |z| at the far edge of the ball, for z ≠ 0."""
-    return float(ball(z).abs_upper().log())
+    return rough(ball(z).abs_upper().log())
 
 
 def log_gamma_size(x: float) -> float:
@@ -64,6 +65,8 @@ def series_is_cheap(
     """Whether Σ numerator(k) / Γ(step·k + shift), for k ≤ stop, costs less than an integral."""
     bits, start, a, b = max(ctx.prec, 128), leading_zeros(step, shift), rough(step), rough(shift)
     # The integral builds each vanishing term by cancellation.
+    if start > _LAST_EXACT_FLOAT:
+        return True
     integral_bits = bits + (min(int(a * start), 10**6) if start > 1 else 0)
     budget = _NODES_PER_BIT * integral_bits * node_seconds(integral_bits)
     # A rational step needs one gamma function for each residue class, and then only products.

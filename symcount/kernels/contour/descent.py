@@ -13,9 +13,11 @@ from itertools import count, pairwise
 
 from flint import acb, arb, ctx
 
+from symcount.budget import SECOND, spend
 from symcount.errors import LimitError
 from symcount.kernels.balls import working_precision
 from symcount.kernels.contour.integrand import Edge, Integrand, Jet, edge_ceiling
+from symcount.kernels.work import logarithm_seconds
 
 MAX_VERTICES = 3000
 
@@ -30,6 +32,7 @@ class Vertex:
     def __init__(self, jet: Jet, slack: float) -> None:
         self.jet, self.w, self.height = jet, jet.w, jet.height.mid()
         self.bits = ctx.prec
+        spend(200 + 6 * logarithm_seconds(self.bits) * SECOND)
         self.ceiling = arb.pos_inf()  # of the edge that starts here
         self.before: Vertex | None = None
         self.after: Vertex | None = None

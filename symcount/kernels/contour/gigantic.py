@@ -8,9 +8,9 @@ from flint import acb, arb, ctx, fmpq
 
 from symcount.errors import LimitError
 from symcount.kernels.balls import Ball, Number, Real, ball, indeterminate, widen, working_precision
+from symcount.kernels.sizes import MOST_WHOLE_BITS
 
 MOST_BITS_IN_INTEGRAL = 60_000  # Arb takes no sine of a ball beyond 2^65536
-MOST_BITS_IN_ONE_TERM = 2_100_000
 
 
 def exponent_bits(log_size: arb, most: int = MOST_BITS_IN_INTEGRAL) -> int:
@@ -41,7 +41,7 @@ def exp_of_power(factor: Real, base: Number, power: Real, error: arb) -> Ball | 
     lost = exponent_bits(arb(power).log())
     with working_precision(64 + lost):
         log_size = abs(arb(factor)).log() + power * abs(ball(base)).log()
-    lost += exponent_bits(log_size, MOST_BITS_IN_ONE_TERM)
+    lost += exponent_bits(log_size, MOST_WHOLE_BITS)
     if not (goal := useful_bits(lost, factor, base, power)):
         return indeterminate()
     if not error < (rounding := arb(2) ** -(goal + 2)):

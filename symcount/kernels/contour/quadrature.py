@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from flint import acb, arb, ctx
 
+from symcount.budget import SECOND, spend
 from symcount.errors import LimitError
 from symcount.kernels.balls import unknown, working_precision
 from symcount.kernels.contour.integrand import (
@@ -50,6 +51,7 @@ def plan(integrand: Integrand, path: list[Edge], floor: arb, depth: float) -> li
         if bound < floor:
             pieces.append(Piece(a.w, b.w, 0, 0, bound))
             continue
+        spend(150 + node_seconds(ctx.prec) * SECOND)
         cut = _steep_cut(a, b, floor, depth)
         piece = _gauss_piece(integrand, a.w, b.w, floor) if cut is None else None
         if piece and piece.degree <= 16 + depth / 2:

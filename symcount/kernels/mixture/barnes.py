@@ -12,10 +12,13 @@ from symcount.kernels.balls import indeterminate, working_precision
 from symcount.kernels.mixture.integrand import Integrand, Parameters
 from symcount.kernels.mixture.quadrature import Path, node_seconds, plan_path
 from symcount.kernels.mixture.residues import LEFT, RIGHT, Series, SeriesSearch, residues
+from symcount.kernels.series.term import size_bits
+from symcount.kernels.sizes import checked_bits
 from symcount.kernels.work import LN2, MOST_SECONDS, check_work
 
 GUARD_BITS = 16
 PLANNING_BITS = 40
+PLANNING_NODES = 4  # a plan costs about as much as so many values of the integrand
 MAX_ESTIMATE_BITS = 10_000
 MAX_SIZE = 1e100
 # A path may start where |F| is e^BARRIER above its least, in return for distance from the poles.
@@ -59,7 +62,10 @@ def tail_probability(parameters: Parameters, side: int) -> arb:
 
     bits = ctx.prec
     cancellation = _cancellation(parameters)
-    with working_precision(PLANNING_BITS + magnitude_bits(parameters) + whole_bits(cancellation)):
+    lost = checked_bits(size_bits(cancellation), "the ratio of mu to the mean")
+    planning_bits = PLANNING_BITS + magnitude_bits(parameters) + lost
+    check_work(PLANNING_NODES * node_seconds(planning_bits), "a tail with so small a mean")
+    with working_precision(planning_bits):
         f = Integrand(parameters)
         delta = arb(parameters.delta)
         crossings = {RIGHT: _crossing(f, delta, f.n)}
@@ -93,15 +99,7 @@ def magnitude_bits(parameters: Parameters) -> int:
                 f"a count or parameter of about {reach.str(3, radius=False)} is past the limit of "
                 f"{MAX_SIZE:g} for the fractional Poisson integral"
             )
-        return whole_bits(reach * (reach.log() + abs(arb(parameters.mu).log())))
-
-
-def whole_bits(value: arb) -> int:
-    """The bits before the point in the largest number of a ball, or 0 if it is not finite."""
-    if not value.is_finite():
-        return 0
-    mantissa, exponent = value.abs_upper().man_exp()
-    return max(int(exponent) + mantissa.bit_length(), 0)
+        return size_bits(reach * (reach.log() + abs(arb(parameters.mu).log())))
 
 
 def _leading_size(f: Integrand, side: int) -> arb:
@@ -110,7 +108,7 @@ def _leading_size(f: Integrand, side: int) -> arb:
         return next(residues(f.parameters, side, 1)).abs_upper()
     # Near the Poisson case both are small, as 1/Γ is taken near its zeros.
     distance = f.b.abs_upper() + arb(1 - f.parameters.alpha).abs_upper()
-    with working_precision(f.bits + min(whole_bits(1 / distance), MAX_ESTIMATE_BITS)):
+    with working_precision(f.bits + min(size_bits(1 / distance), MAX_ESTIMATE_BITS)):
         return sum(term.abs_upper() for term in residues(f.parameters, side, 2))
 
 
@@ -144,6 +142,7 @@ def _solve(
         noise = crossing.size.abs_upper() / 2 ** max(accuracy, 0)
     best = indeterminate()
     for plan in _plans(f, crossing.point, size.abs_upper() / 2**bits, noise, bits):
+        check_work(plan.seconds, "the fractional Poisson integral")
         with working_precision(max(plan.bits, bits + f.bits)):
             integral = plan.run()
             value = finish(plan, integral)
@@ -172,7 +171,5 @@ def _plans(f: Integrand, start: arb, tolerance: arb, noise: arb, bits: int) -> I
         return
     if not series and (series := search.within(min(path.seconds, MOST_SECONDS))):
         yield series
-    if path.seconds <= MOST_SECONDS:
+    if path.seconds <= MOST_SECONDS or not series:
         yield path
-    elif not series:
-        check_work(path.seconds, "the fractional Poisson integral")

@@ -6,16 +6,12 @@ from flint import arb, ctx, fmpq
 
 from symcount.errors import DomainError
 from symcount.kernels.balls import Real, indeterminate, working_precision
-from symcount.kernels.mixture.barnes import (
-    GUARD_BITS,
-    density,
-    magnitude_bits,
-    tail_probability,
-    whole_bits,
-)
+from symcount.kernels.mixture.barnes import GUARD_BITS, density, magnitude_bits, tail_probability
 from symcount.kernels.mixture.integrand import Parameters
 from symcount.kernels.mixture.residues import LEFT, RIGHT
 from symcount.kernels.named_series import lower_gamma, upper_gamma
+from symcount.kernels.series.term import size_bits
+from symcount.kernels.sizes import checked_bits
 
 
 def monotone_prabhakar(alpha: Real, beta: Real, gamma: Real, mu: Real) -> arb:
@@ -27,11 +23,15 @@ def monotone_prabhakar(alpha: Real, beta: Real, gamma: Real, mu: Real) -> arb:
     if not (alpha >= 0 and alpha <= 1 and gamma > 0 and parameters.b > -1 and mu > 0):
         return indeterminate()
     if alpha == 0 or (alpha == 1 and parameters.b == 0):
-        lost = magnitude_bits(parameters) + (0 if alpha == 0 else whole_bits(arb(mu)))
+        lost = magnitude_bits(parameters) + (0 if alpha == 0 else _poisson_bits(mu))
         with working_precision(ctx.prec + GUARD_BITS + lost):
             exponent = gamma * arb(mu).log1p() if alpha == 0 else arb(mu)
             return arb(beta).rgamma() * (-exponent).exp()
     return density(parameters)
+
+
+def _poisson_bits(mu: Real) -> int:
+    return checked_bits(size_bits(mu), "the exponent of exp(-mu)")
 
 
 def gfpd_cdf(alpha: Real, beta: Real, delta: Real, mu: Real, x: int) -> arb:

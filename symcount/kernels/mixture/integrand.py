@@ -19,7 +19,9 @@ from functools import cached_property
 
 from flint import acb, arb, ctx
 
+from symcount.budget import SECOND, spend
 from symcount.kernels.balls import Ball, Real
+from symcount.kernels.work import logarithm_seconds
 
 STIRLING_FACTOR = 161  # above 64 √(2π)
 POLE_MARGIN = 0.125
@@ -109,6 +111,7 @@ class Integrand:
         return self._log_bound(w, factor, 0)
 
     def _log_bound(self, w: Ball, factor: arb, radius: arb | int) -> arb:
+        spend(20 + 8 * logarithm_seconds(self.bits) * SECOND)  # every step of a plan comes here
         if self.delta is not None:
             factor /= abs(self.delta - w) - radius
         z = self.shift + self.alpha * w

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from flint import acb, acb_poly, acb_series, arb, arb_poly, arb_series, ctx, fmpz
 
+from symcount.budget import spend
 from symcount.kernels import work
 from symcount.kernels.balls import Ball, widen, working_precision
 from symcount.kernels.series.direct import direct_job
@@ -24,6 +25,7 @@ from symcount.kernels.series.taylor import exponential
 from symcount.kernels.series.term import Term
 
 _MOST_TRIALS = 2000  # of a panel's width; this keeps a refusal quick
+_TRIAL_UNITS = 150
 _ROUGH_LENGTH = 8  # the coefficients from which a panel is sized
 _RADII = (1.5, 2, 3, 4, 6, 10, 20, 100, 1e4)  # the values of R to try
 
@@ -80,12 +82,15 @@ def _widest_half(log_term: LogTerm, start: int, last: int) -> int:
     """The half-width at which a panel reaches a third of the way to the nearest singularity."""
     half = (last - start) // 2
     for a, b, *_ in log_term.gammas + log_term.powers:
-        half = min(half, floor((a * start + b.real) / abs(a) / (2 if a > 0 else 4)) - 1)
+        room = (a * start + b.real) / abs(a) / (2 if a > 0 else 4)
+        if not room > half + 1:
+            half = min(half, floor(room) - 1)
     return half
 
 
 def _size(log_term: LogTerm, scale: arb, centre: int, count: int, goal: int) -> _Size | None:
     """An estimate of what the panel needs for an error of e^scale / 2^goal; None if too much."""
+    spend(_TRIAL_UNITS)
     radius = arb(count) / 2
     height, *coefficients = log_term.taylor(centre, radius, _ROUGH_LENGTH)
     sizes = [float(c.abs_upper()) for c in coefficients]

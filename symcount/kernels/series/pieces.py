@@ -17,6 +17,7 @@ from symcount.kernels.series.term import (
     real_power,
     simplest,
 )
+from symcount.kernels.sizes import checked_bits
 
 _MOST_DOUBTFUL = 10_000  # indices at which a ball leaves the sign of an argument open
 
@@ -52,7 +53,9 @@ def floor(value: Real) -> int:
     if not value.is_finite():
         raise TooWideError
     mantissa, exponent = map(int, value.lower().man_exp())
-    return mantissa << exponent if exponent >= 0 else mantissa >> -exponent
+    if exponent < 0:
+        return mantissa >> -exponent
+    return mantissa << checked_bits(exponent, "an index at which the terms change their form")
 
 
 def split_at_zeros(term: Term, start: int, stop: int | None) -> list[Span]:

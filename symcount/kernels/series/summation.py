@@ -20,6 +20,7 @@ from symcount.kernels.series.short import short_sum
 from symcount.kernels.series.survey import Survey, Window, survey
 from symcount.kernels.series.term import Term, is_real, normalized, parameters
 from symcount.kernels.series.trapezoid import trapezoid_job
+from symcount.kernels.sizes import checked_bits
 
 _GUARD_BITS = 12
 _FEW_TERMS = 8  # so few are summed without a survey
@@ -46,7 +47,8 @@ def _sum(term: Term, start: int, stop: int | None) -> Ball:
         return total
     goal = ctx.prec + _GUARD_BITS
     scale, degree = magnitude_bits(term)
-    with working_precision(goal + scale + degree * max(abs(start), abs(stop or 0)).bit_length()):
+    scale += degree * max(abs(start), abs(stop or 0)).bit_length()
+    with working_precision(goal + checked_bits(scale, "the logarithm of a term")):
         try:
             spans = _spans(term, start, stop)
             return _run([job for span in spans for job in _span_jobs(term, *span, goal)])

@@ -13,13 +13,15 @@ from dataclasses import dataclass, replace
 from itertools import chain, count
 from typing import NamedTuple
 
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq
 
+from symcount.budget import SECOND, spend
 from symcount.errors import LimitError
 from symcount.kernels.balls import working_precision
 from symcount.kernels.series.logarithm import LogTerm, magnitude_bits
 from symcount.kernels.series.pieces import TooWideError, floor, real_part
 from symcount.kernels.series.term import Term, size_bits
+from symcount.kernels.work import gamma_seconds, series_seconds
 
 INDEX_BITS = (64, 384, 1280, 4096)  # indices below 2^64 are tried first, at a lower precision
 MOST_PROBES = 4000
@@ -106,6 +108,8 @@ class _Search:
         self.summit = self.bulk = self.edge = arb.neg_inf()
         self.gaps: list[tuple[arb, int, _Gap]] = []
         self.serial = count()
+        self.factors = len(log_term.gammas) + len(log_term.powers)
+        self.probe_units = 40 + 2 * self.factors * gamma_seconds(ctx.prec) * SECOND
 
     def run(self, stop: int | None) -> bool:
         """Settle every gap. False if that takes an index out of reach."""
@@ -134,6 +138,7 @@ class _Search:
         return True
 
     def probe(self, x: int) -> _Probe:
+        spend(self.probe_units)
         probe = _Probe(self.log_term, x)
         self.summit = self.summit.max(probe.height)
         return probe
@@ -166,6 +171,7 @@ class _Search:
         for order in (4, 8, 16, 32, 64):
             remainder = self.log_term.remainder(centre, radius, order)
             if remainder < 1:
+                spend(self.factors * series_seconds(order, ctx.prec) * SECOND)
                 _, first, *others = self.log_term.taylor(centre, radius, order)
                 spread = sum((j * abs(c) for j, c in enumerate(others, 2)), remainder)
                 low, high = (first.real - spread) / radius, (first.real + spread) / radius

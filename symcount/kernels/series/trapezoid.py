@@ -28,7 +28,7 @@ def trapezoid_job(
 ) -> work.Job | None:
     """None unless the terms are positive and negligible at both ends, beside a sum of e^scale."""
     first, last, ceiling = window
-    if rough.is_complex or not term.base > 0:
+    if first == last or rough.is_complex or not term.base > 0:
         return None
     curvature = sum((m / (d * d) for m, d in rough.singularities(first, last)), arb(0))
     curvature = (curvature + 2 * abs(rough.quadratic)).upper()
