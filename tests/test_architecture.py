@@ -12,6 +12,8 @@ import symcount as sc
 LAYERS = [
     "budget errors deadline parallel files quantities typesetting",
     "kernels",
+    "checker",
+    "search translation",
     "algebra",
     "inputs",
     "data",
