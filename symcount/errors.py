@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
+from functools import wraps
+from typing import ParamSpec, TypeVar
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 
 class SymcountError(Exception):
@@ -38,3 +43,18 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> DomainError:
     near = get_close_matches(str(name), choices, n=4, cutoff=0.5)
     hint = f"did you mean {', '.join(near)}?" if near else f"choose from {', '.join(choices)}"
     return DomainError(f"unknown {kind} {name!r}; {hint}")
+
+
+def refusing_deep_nesting(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """For a public entry point. SymPy recurses, and the recursion limit is the host's to set."""
+
+    @wraps(function)
+    def guarded(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        try:
+            return function(*args, **kwargs)
+        except RecursionError:
+            raise LimitError(
+                "an expression is nested too deeply for Python's recursion limit"
+            ) from None
+
+    return guarded

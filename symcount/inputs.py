@@ -17,6 +17,8 @@ from symcount.algebra.held import substitute
 from symcount.errors import DomainError, LimitError
 
 MAX_INPUT_DIGITS = 100_000  # in the exact form of one number, so 1e100000 is the largest
+MAX_DEPTH = 500
+MAX_NODES = 5_000_000  # a repeated part counts each time, since SymPy walks it each time
 
 _DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,15})?"
 _NUMERIC_TEXT = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?", re.ASCII)
@@ -40,6 +42,13 @@ def as_count(value: Any, name: str, limit: int | None = None) -> int:
     if limit is not None and expr > limit:
         raise LimitError(f"{name} = {shown(expr)} is past the limit of {limit:,}")
     return int(expr)
+
+
+def as_seconds(value: Any) -> float:
+    """`value` as a limit of time, which may be infinite."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) > 0:
+        raise DomainError(f"seconds = {shown(value)}, but it must be a positive number")
+    return float(value)
 
 
 def as_symbol(value: Any, name: str) -> sp.Symbol:
@@ -67,11 +76,37 @@ def as_substitution(pairs: Any, symbols: Iterable[sp.Symbol]) -> dict[sp.Symbol,
     return found | {symbol: given[symbol] for symbol in symbols if symbol in given}
 
 
+def checked_parts(expr: sp.Basic, name: str) -> list[sp.Basic]:
+    """The parts of `expr`, found without recursion. Refuses one too deep or too large."""
+    parts: list[sp.Basic] = []
+    sizes: dict[int, tuple[int, int]] = {}  # the depth and the number of nodes, by identity
+    pending: list[tuple[sp.Basic, tuple[sp.Basic, ...] | None]] = [(expr, None)]
+    while pending:
+        node, arguments = pending.pop()
+        if arguments is None:
+            if id(node) in sizes:
+                continue
+            parts.append(node)
+            if arguments := getattr(node, "args", ()):
+                pending.append((node, arguments))
+                pending += [(argument, None) for argument in arguments]
+            else:
+                sizes[id(node)] = (0, 1)
+            continue
+        depths, counts = zip(*[sizes[id(argument)] for argument in arguments], strict=True)
+        sizes[id(node)] = depth, count = 1 + max(depths), 1 + sum(counts)
+        if depth > MAX_DEPTH:
+            raise LimitError(f"{name} is nested past the limit of {MAX_DEPTH} levels")
+        if count > MAX_NODES:
+            raise LimitError(f"{name} is past the limit of {MAX_NODES:,} nodes")
+    return parts
+
+
 def shown(value: Any) -> str:
     """`value` for an error message: short, and a terminating fraction as a decimal."""
     if isinstance(value, sp.Rational):
         if (value.p * value.q).bit_length() > 400:
-            return f"about {value.evalf(15)}"
+            return f"about {libmp.to_str(libmp.from_rational(value.p, value.q, 64), 15, False)}"
         if 10**120 % value.q == 0:
             places = next(n for n in range(121) if 10**n % value.q == 0)
             return str(Decimal(f"{value.p * 10**places // value.q}e-{places}")).lower()
@@ -83,6 +118,8 @@ def shown(value: Any) -> str:
         )
     except ValueError:  # Python refuses to print an integer of over 4,300 digits
         return "an expression with very long numbers"
+    except RecursionError:
+        return "a deeply nested expression"
     return text if len(text) <= 120 else f"{text[:117]}..."
 
 
@@ -93,7 +130,8 @@ class _Printer(sp.StrPrinter):
 
 def _convert(value: Any, name: str) -> sp.Expr:
     if isinstance(value, sp.Expr) and not value.is_Matrix:
-        floats = () if value.is_Rational else value.atoms(sp.Float)
+        parts = checked_parts(value, name) if value.args else [value]
+        floats = [part for part in parts if isinstance(part, sp.Float)]
         return substitute(value, {f: _from_float(f, name) for f in floats}) if floats else value
     if isinstance(value, str):
         return _from_text(value, name)

@@ -10,6 +10,7 @@ import math
 import os
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
+from contextlib import closing
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import partial
@@ -18,12 +19,20 @@ from typing import Any
 
 import sympy as sp
 
-from symcount.errors import DomainError, LimitError, SymcountError, unknown_name
+from symcount.budget import counting
+from symcount.errors import (
+    DomainError,
+    LimitError,
+    SymcountError,
+    refusing_deep_nesting,
+    unknown_name,
+)
 from symcount.evaluation import decimal_string
 from symcount.evaluation.evaluators import goal_for
 from symcount.families import FAMILIES, CountDistribution
 from symcount.files import write_atomically
-from symcount.inputs import as_count, as_expr, as_sequence, shown
+from symcount.inputs import as_count, as_expr, as_seconds, as_sequence, shown
+from symcount.kernels.work import MOST_SECONDS, Forecast
 from symcount.parallel import run_all
 from symcount.quantities import argument_names, derive, find_quantity
 
@@ -70,6 +79,7 @@ class ReferenceTable:
             stream.write(text.encode())
 
 
+@refusing_deep_nesting
 def reference_table(
     family: type[CountDistribution] | str,
     quantities: str | Iterable[str],
@@ -79,13 +89,15 @@ def reference_table(
     keep_going: bool = False,
     executor: Executor | None = None,
     progress: Callable[[int, int], object] | None = None,
+    seconds: float = MOST_SECONDS,
 ) -> ReferenceTable:
     """Correctly rounded values of `quantities`, such as "pmf" and "mean", at each point of `grid`.
 
     `grid` maps each parameter, and each argument such as x, to a value or a sequence of values.
     A point outside the domain, or a value that cannot be certified, raises an error that names
     the point; with `keep_going` its row is marked instead. `progress(done, total)` is called
-    after each row.
+    after each row. A table is refused once its first rows show that the rest would take one
+    processor more than `seconds`, by an estimate that reads no clock.
     """
     family = _as_family(family)
     asked = [quantities] if isinstance(quantities, str) else quantities
@@ -100,10 +112,14 @@ def reference_table(
         _check_domain(family, points)
     rows = []
     compute = partial(_row, family, methods, as_count(digits, "digits"), keep_going)
-    for row in run_all(compute, points, executor):
-        rows.append(row)
-        if progress:
-            progress(len(rows), len(points))
+    forecast = Forecast(len(points), "rows", "allow more seconds", as_seconds(seconds))
+    with closing(run_all(compute, points, executor)) as results:
+        for row, units in results:
+            rows.append(row)
+            if progress:
+                progress(len(rows), len(points))
+            forecast.record(units)
+            forecast.check()
     return ReferenceTable(family.name, int(digits), inputs, methods, tuple(rows))
 
 
@@ -178,17 +194,19 @@ def _row(
     digits: int,
     keep_going: bool,
     point: Point,
-) -> dict[str, Any]:
+) -> tuple[dict[str, Any], float]:
+    """A row of the table, and the work that it took."""
     row = {name: exact_text(value) for name, value in point.items()} | dict.fromkeys(methods)
-    for method in methods:
-        try:
-            X = family(*(point[name] for name in family.parameter_names))
-            row[method] = decimal_string(derive(X, method, point), digits)
-        except SymcountError as error:
-            if not keep_going:
-                raise _located(error, point) from None
-            row.setdefault("error", str(error))
-    return row
+    with counting() as meter:
+        for method in methods:
+            try:
+                X = family(*(point[name] for name in family.parameter_names))
+                row[method] = decimal_string(derive(X, method, point), digits)
+            except SymcountError as error:
+                if not keep_going:
+                    raise _located(error, point) from None
+                row.setdefault("error", str(error))
+    return row, meter.spent
 
 
 def _located(error: SymcountError, point: Point) -> SymcountError:

@@ -10,7 +10,7 @@ from references import ROOT
 import symcount as sc
 
 LAYERS = [
-    "budget errors deadline parallel files quantities typesetting",
+    "budget errors parallel files quantities typesetting",
     "kernels",
     "checker",
     "search translation",

@@ -133,3 +133,13 @@ def test_a_dask_cluster_gives_the_same_results():
         distributed.Client(cluster, set_as_default=False) as client,
     ):
         assert work(client.get_executor(pure=False)) == work(None)
+
+
+def test_a_table_that_would_take_minutes_is_refused_early():
+    done = []
+    with pytest.raises(LimitError, match="rows would take"):
+        grid = {"lam": "1/3", "x": range(90_000)}
+        reference_table(Poisson, "pmf", grid, 20_000, progress=lambda n, _: done.append(n))
+    assert len(done) < 10
+    with pytest.raises(LimitError, match="allow more seconds"):
+        reference_table(Poisson, "pmf", {"lam": 1, "x": range(50)}, seconds=1e-4)

@@ -51,6 +51,8 @@ def _tidy_endings() -> Iterator[None]:
         raise _refusal(error.format_message()) from None
     except SymcountError as error:
         raise _refusal(str(error)) from None
+    except RecursionError:
+        raise _refusal("the input is nested too deeply") from None
     except BrokenPipeError:
         # Python flushes standard output once more as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -34,6 +34,12 @@ from symcount.quantities import argument_names, find_quantity
 @argument_options
 @digits_option
 @click.option("--keep-going", is_flag=True, help="Mark the rows that fail, and do not stop.")
+@click.option(
+    "--seconds",
+    type=click.FloatRange(min=0, min_open=True),
+    metavar="S",
+    help="Allow a table that would take one processor this long.",
+)
 @output_option
 @jobs_option
 @json_option
@@ -42,6 +48,7 @@ def table(
     quantities: tuple[str, ...],
     digits: int,
     keep_going: bool,
+    seconds: float | None,
     output: str | None,
     jobs: int,
     as_json: bool,
@@ -55,6 +62,7 @@ def table(
     \b
       symcount table com-poisson pmf cdf --lam 1,10 --nu 0.5:2:0.5 --x 0:20 --digits 20
     """
+    from symcount.kernels.work import MOST_SECONDS
     from symcount.tables import MAX_VALUES, reference_table
 
     chosen = find_family(family)
@@ -68,7 +76,14 @@ def table(
     with destination(output) as stream:
         with executor_for(jobs) as pool, progress("rows") as report:
             result = reference_table(
-                chosen, methods, grid, digits, keep_going=keep_going, executor=pool, progress=report
+                chosen,
+                methods,
+                grid,
+                digits,
+                keep_going=keep_going,
+                executor=pool,
+                progress=report,
+                seconds=seconds or MOST_SECONDS,
             )
         stream.write((result.to_json() if as_json else result.to_csv()).encode())
     if failed := sum("error" in row for row in result.rows):

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+from typing import TypeAlias
+
 from flint import acb, arb, ctx, fmpq, fmpz
 
 from symcount.kernels.balls import Number, Real, ball, working_precision
 
+# (part, n, place) ↦ the sign of that part less (n + ½)·10^place. Part 0 is real, 1 imaginary.
+SideOfTie: TypeAlias = Callable[[int, int, int], int]
 
-def nearest(value: Number, digits: int, *, settle_ties: bool = False) -> str | None:
-    """`value` rounded to `digits` significant digits, or None if its ball rounds two ways.
 
-    The parts of a complex value end at the same decimal place. With `settle_ties`, a ball that
-    holds a tie is rounded by its midpoint.
+def nearest(value: Number, digits: int, side_of_tie: SideOfTie) -> str | None:
+    """`value` rounded to `digits` significant digits, or None if its ball is too wide.
+
+    A tie goes to the even digit. The parts of a complex value end at the same decimal place.
     """
     if isinstance(value, arb) and not value.is_finite():
         return "inf" if value > 0 else "-inf"
@@ -21,8 +27,11 @@ def nearest(value: Number, digits: int, *, settle_ties: bool = False) -> str | N
     place = max(_magnitude(part) for part in parts if not ball(part).contains(0)) - digits + 1
     # The magnitude may be one too small, and rounding may carry into a further digit.
     for last in range(place, place + 3):
-        scaled = [_scale(part, last) + fmpq(1, 2) for part in parts]
-        integers = [n for part in scaled if (n := _floor(part, settle_ties)) is not None]
+        rounded = (
+            _round(_scale(part, last), partial(side_of_tie, index), last)
+            for index, part in enumerate(parts)
+        )
+        integers = [integer for integer in rounded if integer is not None]
         if len(integers) < len(parts):
             return None
         if all(abs(integer) < fmpz(10) ** digits for integer in integers):
@@ -60,10 +69,17 @@ def _scale(value: Real, place: int) -> Real:
         return value * arb(10) ** -place if place < 0 else value / arb(10) ** place
 
 
-def _floor(value: Real, by_midpoint: bool) -> fmpz | None:
-    if isinstance(value, fmpq):
-        return value.floor()
-    return (value.mid() if by_midpoint else value).floor().unique_fmpz()
+def _round(scaled: Real, side_of_tie: Callable[[int, int], int], place: int) -> fmpz | None:
+    shifted = scaled + fmpq(1, 2)
+    if isinstance(shifted, fmpq):
+        above, side = shifted.floor(), int(shifted.q != 1)
+    elif not shifted.contains_integer():
+        return shifted.floor().unique_fmpz()
+    elif (above := shifted.unique_fmpz()) is None:
+        return None
+    else:
+        side = side_of_tie(int(above) - 1, place)
+    return above if side > 0 or (side == 0 and above % 2 == 0) else above - 1
 
 
 def _write(integer: fmpz, place: int) -> str:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from symcount.errors import PrecisionError
+from symcount.errors import PrecisionError, UncertifiedWarning
 
 _REASONS: ContextVar[set[str] | None] = ContextVar("reasons", default=None)
 
@@ -29,3 +31,27 @@ def declare_estimate(subject: str) -> None:
     if reasons is None:
         raise PrecisionError(reason)
     reasons.add(reason)
+
+
+@contextmanager
+def warning_of_estimates() -> Iterator[None]:
+    """Allow estimates, and warn of them unless a caller of ours is collecting their reasons.
+
+    Collecting is how symcount keeps quiet, since warning filters are shared by all threads.
+    """
+    outer = _REASONS.get()
+    with allowing_estimates() as reasons:
+        yield
+    if outer is not None:
+        outer |= reasons
+    elif reasons:
+        warnings.warn(f"{min(reasons)}; its error is estimated", UncertifiedWarning, _user_level())
+
+
+def _user_level() -> int:
+    level, frame = 1, sys._getframe(1)
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(
+        ("symcount.", "contextlib")
+    ):
+        level, frame = level + 1, frame.f_back
+    return level

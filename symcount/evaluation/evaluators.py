@@ -1,92 +1,119 @@
-"""`evaluate`, `enclose` and `lambdify`."""
+"""`evaluate`, `enclose`, `decimal_string` and `lambdify`."""
 
 from __future__ import annotations
 
 import math
-import warnings
-from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache
-from itertools import count
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
 import sympy as sp
 from flint import acb
 
-from symcount.algebra.held import substitute
-from symcount.errors import (
-    DomainError,
-    LimitError,
-    PrecisionError,
-    UncertifiedWarning,
-)
+from symcount.algebra.held import held_power
+from symcount.budget import SECOND, counting
+from symcount.errors import DomainError, LimitError, PrecisionError
+from symcount.evaluation.continuity import require_continuity
 from symcount.evaluation.conversion import Enclosure, to_mpmath
 from symcount.evaluation.decimals import nearest
-from symcount.evaluation.estimates import allowing_estimates
-from symcount.evaluation.program import ordered_symbols
-from symcount.evaluation.refinement import Goal, Refiner
+from symcount.evaluation.domain import Domain, checked_value
+from symcount.evaluation.estimates import allowing_estimates, warning_of_estimates
+from symcount.evaluation.isolation import isolated
+from symcount.evaluation.refinement import Goal, Point, Refiner, compiled
+from symcount.evaluation.zeros import difference
 from symcount.inputs import as_count, as_expr, as_substitution, as_symbol, shown
-from symcount.kernels.balls import PRECISION_LOCK, Number, ball
+from symcount.kernels.balls import Number, ball
+from symcount.kernels.work import Forecast
 
 Result = TypeVar("Result")
 
 MAX_DIGITS = 20_000
 _MAX_WORKING_DIGITS = 1_000_000
-
-# What each assumption of a symbol asks of a fraction p/q.
-_ASSUMPTIONS: dict[str, Callable[[int, int], bool]] = {
-    "real": lambda p, q: True,
-    "integer": lambda p, q: q == 1,
-    "nonnegative": lambda p, q: p >= 0,
-    "nonpositive": lambda p, q: p <= 0,
-    "even": lambda p, q: p % 2 == 0,
-    "odd": lambda p, q: p % 2 == 1,
-}
+_QUICK_SIGN = Goal(8, most_bits=1000, search_units=SECOND)
 
 
+@isolated
 def evaluate(
-    expr: Any, digits: int = 30, subs: Any = None, *, max_digits: int | None = None
+    expr: Any,
+    digits: int = 30,
+    subs: Any = None,
+    *,
+    assuming: Any = (),
+    max_digits: int | None = None,
 ) -> Any:
     """The value of `expr`, an mpf or mpc with relative error below 10^-digits.
 
     `subs` maps symbols, or their names, to numbers. A list of expressions gives a list of values.
+    A point that breaks `assuming`, a condition, a distribution or a list of those, is refused.
     `max_digits` is the working precision at which to give up on a value that may be zero.
     """
-    goal = goal_for(digits, max_digits)
-    if isinstance(expr, (list, tuple)):
-        return [approximate(*_prepare(item, subs), goal) for item in expr]
-    return approximate(*_prepare(expr, subs), goal)
+    goal, many = goal_for(digits, max_digits), isinstance(expr, (list, tuple))
+    with warning_of_estimates():
+        tasks = _prepare(expr if many else [expr], subs, assuming, goal)
+        values = [approximate(refiner, point, goal) for refiner, point in tasks]
+    return values if many else values[0]
 
 
+@isolated
 def enclose(
-    expr: Any, digits: int = 30, subs: Any = None, *, max_digits: int | None = None
+    expr: Any,
+    digits: int = 30,
+    subs: Any = None,
+    *,
+    assuming: Any = (),
+    max_digits: int | None = None,
 ) -> Enclosure:
     """An interval that provably holds the real `expr`, of relative width below 10^-digits."""
     goal = goal_for(digits, max_digits)
-    refiner, point = _prepare(expr, subs)
 
     def as_enclosure(value: Number) -> Enclosure:
         if isinstance(value, acb):
             if not value.imag.contains(0):
                 raise DomainError(f"enclose needs a real value, not {value.str(8)}; use re and im")
-            if not refiner.at(point).is_extended_real:
-                raise PrecisionError("the value could not be shown to be real; enclose re(expr)")
+            refiner.require_real(point, goal)
         return Enclosure.of(ball(value).real)
 
     with allowing_estimates(False):
+        ((refiner, point),) = _prepare([expr], subs, assuming, goal)
         return refiner.refine(point, goal, as_enclosure)
 
 
-def decimal_string(expr: Any, digits: int = 30, subs: Any = None) -> str:
-    """`expr` correctly rounded to `digits` significant digits, as text."""
-    goal, attempts = goal_for(digits), count()
-    # A ball that still holds a tie after two refinements is taken to be one.
-    return _warn_of_estimates(
-        *_prepare(expr, subs),
-        goal,
-        lambda value: nearest(value, int(digits), settle_ties=next(attempts) >= 3),
-    )
+@isolated
+def decimal_string(
+    expr: Any,
+    digits: int = 30,
+    subs: Any = None,
+    *,
+    assuming: Any = (),
+    max_digits: int | None = None,
+) -> str:
+    """`expr` correctly rounded to `digits` significant digits, as text. A tie goes to even."""
+    goal = goal_for(digits, max_digits)
+
+    def side_of_tie(is_complex: bool, index: int, below: int, place: int) -> int:
+        part = (sp.re, sp.im)[index](refiner.expr, evaluate=False) if is_complex else refiner.expr
+        tie = sp.Rational(2 * below + 1, 2) * held_power(10, place)
+        try:
+            return Refiner(difference(part, tie), refiner.symbols).sign(
+                point, replace(goal, bits=4)
+            )
+        except PrecisionError:
+            raise PrecisionError(
+                f"the value is too near the tie {shown(tie)} to be rounded; "
+                "ask for one more digit, or pass max_digits to work harder"
+            ) from None
+
+    def as_text(value: Number) -> str | None:
+        return nearest(value, count, partial(side_of_tie, isinstance(value, acb)))
+
+    count = digits if type(digits) is int else as_count(digits, "digits")
+    with warning_of_estimates():
+        ((refiner, point),) = _prepare([expr], subs, assuming, goal)
+        return refiner.refine(point, goal, as_text)
 
 
+@isolated
 def certified_sign(expr: Any, subs: Any = None) -> int | None:
     """The sign of a real value, or None if it cannot be established quickly."""
 
@@ -95,10 +122,10 @@ def certified_sign(expr: Any, subs: Any = None) -> int | None:
             raise PrecisionError("a complex value has no sign")
         return (value > 0) - (value < 0)
 
-    refiner, point = _prepare(expr, subs)
     try:
         with allowing_estimates(False):
-            return refiner.refine(point, Goal(8, most_bits=1000, zero_proof_seconds=1), sign)
+            ((refiner, point),) = _prepare([expr], subs, (), _QUICK_SIGN)
+            return refiner.refine(point, _QUICK_SIGN, sign)
     except (PrecisionError, LimitError):
         return None
 
@@ -108,8 +135,8 @@ def lambdify(
 ) -> Evaluator:
     """Compile `expr` to a picklable function of `args`, with the promise of `evaluate`.
 
-    Sequences passed to the function are taken elementwise. It refuses a point that breaks a
-    condition in `assuming`, such as `X.domain`.
+    Sequences passed to the function are taken elementwise. It refuses a point that breaks
+    `assuming`: a condition, a distribution, or a list of those.
     """
     return Evaluator(args, expr, digits, assuming, max_digits)
 
@@ -117,6 +144,8 @@ def lambdify(
 class Evaluator:
     """A compiled expression. Call it with one number, or one sequence, for each symbol."""
 
+    # Stored pickles call this with these five arguments.
+    @isolated
     def __init__(
         self, args: Any, expr: Any, digits: int, assuming: Any, max_digits: int | None
     ) -> None:
@@ -126,50 +155,46 @@ class Evaluator:
         if len(set(self._symbols)) < len(self._symbols):
             raise DomainError(f"the arguments {self._symbols} of lambdify repeat a symbol")
         self._many = isinstance(expr, (list, tuple))
-        conditions = assuming if isinstance(assuming, Iterable) else [assuming]
-        if not all(isinstance(c, (bool, sp.logic.boolalg.Boolean)) for c in conditions):
-            raise DomainError(f"assuming = {shown(assuming)}, but it must hold SymPy conditions")
-        self._conditions = sp.And.make_args(self._in_own_symbols(sp.And(*conditions)))
-        with PRECISION_LOCK:
-            exprs = [_as_formula(item) for item in (expr if self._many else [expr])]
-            self._refiners = [Refiner(self._in_own_symbols(e), self._symbols) for e in exprs]
-        self._recipe = (
-            self._symbols,
-            exprs if self._many else exprs[0],
-            digits,
-            assuming,
-            max_digits,
+        assuming = list(assuming) if isinstance(assuming, Iterator) else assuming
+        exprs = [_as_formula(item) for item in (expr if self._many else [expr])]
+        self._refiners, self._domain = list(map(compiled, exprs)), Domain(assuming)
+        places = {symbol: place for place, symbol in enumerate(self._symbols)}
+        self._places = places | _given(
+            places, self._refiners, self._domain, "add it to the arguments of lambdify"
         )
+        formula = exprs if self._many else exprs[0]
+        self._recipe = (self._symbols, formula, digits, assuming, max_digits)
 
-    def _in_own_symbols(self, expr: sp.Basic) -> sp.Basic:
-        strangers = expr.free_symbols - set(self._symbols)
-        namesakes = as_substitution({s: s for s in self._symbols}, strangers)
-        _require_values(strangers - set(namesakes), "add it to the arguments of lambdify")
-        return substitute(expr, namesakes) if namesakes else expr
-
+    @isolated
     def __call__(self, *values: Any, **named: Any) -> Any:
         rest = [symbol.name for symbol in self._symbols[len(values) :]]
         if len(values) > len(self._symbols) or set(named) != set(rest):
             raise TypeError(f"expected one value for each of {self._symbols}")
-        return self._broadcast([*values, *(named[name] for name in rest)])
+        row = [*values, *(named[name] for name in rest)]
+        with warning_of_estimates():
+            if not any(map(_is_sequence, row)):
+                return self._at(row)
+            forecast = Forecast(max(map(_size, row)), "values", "pass fewer in each call")
+            with counting() as meter:
 
-    def _broadcast(self, values: list[Any]) -> Any:
-        lengths = {len(value) for value in values if _is_sequence(value)}
-        if len(lengths) > 1:
-            raise DomainError(f"the sequences have different lengths: {sorted(lengths)}")
-        if lengths:
-            columns = [list(v) if _is_sequence(v) else [v] * max(lengths) for v in values]
-            return [self._broadcast(list(row)) for row in zip(*columns, strict=True)]
-        point = [_checked(*pair) for pair in zip(self._symbols, values, strict=True)]
-        for condition in self._conditions:
-            if condition is not sp.true:
-                _require(condition, dict(zip(self._symbols, point, strict=True)))
-        results = [approximate(refiner, point, self._goal) for refiner in self._refiners]
+                def counted(row: Sequence[Any]) -> Any:
+                    forecast.check()
+                    before, result = meter.spent, self._at(row)
+                    forecast.record(meter.spent - before)
+                    return result
+
+                return _broadcast(counted, row)
+
+    def _at(self, row: Sequence[Any]) -> Any:
+        given = {symbol: row[place] for symbol, place in self._places.items()}
+        tasks = _admit(given, self._refiners, self._domain, self._goal)
+        results = [approximate(refiner, point, self._goal) for refiner, point in tasks]
         return results if self._many else results[0]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Evaluator, self._recipe
 
+    @isolated
     def __repr__(self) -> str:
         symbols, expr, digits, *_ = self._recipe
         return f"lambdify({symbols}, {shown(expr)}, digits={digits})"
@@ -185,71 +210,58 @@ def goal_for(digits: Any, max_digits: Any = None) -> Goal:
     return Goal(math.ceil(digits * math.log2(10)) + 4, most and math.ceil(most * math.log2(10)))
 
 
-def approximate(refiner: Refiner, point: Sequence[sp.Expr], goal: Goal) -> Any:
-    return _warn_of_estimates(refiner, point, goal, lambda v: to_mpmath(ball(v), goal.bits + 8))
-
-
-def _warn_of_estimates(
-    refiner: Refiner,
-    point: Sequence[sp.Expr],
-    goal: Goal,
-    accept: Callable[[Number], Result | None],
-) -> Result:
-    with allowing_estimates() as reasons:
-        result = refiner.refine(point, goal, accept)
-    if reasons:
-        warnings.warn(f"{min(reasons)}; its error is estimated", UncertifiedWarning, stacklevel=4)
-    return result
-
-
-@lru_cache(maxsize=128)
-def compiled(expr: sp.Expr) -> Refiner:
-    with PRECISION_LOCK:
-        return Refiner(expr, ordered_symbols(expr))
+def approximate(refiner: Refiner, point: Point, goal: Goal) -> Any:
+    return refiner.refine(point, goal, lambda value: to_mpmath(ball(value), goal.bits + 8))
 
 
 def _as_formula(expr: Any) -> sp.Expr:
-    with PRECISION_LOCK:
-        return as_expr(expr, "the expression", infinite=True)
+    return as_expr(expr, "the expression", infinite=True)
 
 
-def _prepare(expr: Any, subs: Any) -> tuple[Refiner, list[sp.Expr]]:
-    refiner = compiled(_as_formula(expr))
-    given = as_substitution(subs, refiner.symbols)
-    _require_values(set(refiner.symbols) - set(given), "give one in subs")
-    return refiner, [_checked(symbol, given[symbol]) for symbol in refiner.symbols]
+def _prepare(
+    exprs: Iterable[Any], subs: Any, assuming: Any, goal: Goal
+) -> list[tuple[Refiner, Point]]:
+    refiners, domain = [compiled(_as_formula(expr)) for expr in exprs], Domain(assuming)
+    return _admit(_given(subs, refiners, domain, "give one in subs"), refiners, domain, goal)
 
 
-def _require_values(symbols: set[sp.Symbol], advice: str) -> None:
-    if symbols:
-        raise DomainError(f"no value for {', '.join(sorted(map(str, symbols)))}; {advice}")
+def _given(subs: Any, refiners: list[Refiner], domain: Domain, advice: str) -> dict[sp.Symbol, Any]:
+    needed = domain.symbols.union(*(refiner.symbols for refiner in refiners))
+    given = as_substitution(subs, needed | domain.parameters)
+    if missing := needed - set(given):
+        raise DomainError(f"no value for {', '.join(sorted(map(str, missing)))}; {advice}")
+    return given
 
 
-def _checked(symbol: sp.Symbol, value: Any) -> sp.Expr:
-    """`value`, if it keeps the assumptions under which SymPy has simplified the expression.
-
-    Zero passes for a positive symbol, since edge cases such as α = 0 are asked for that way.
-    """
-    number = as_expr(value, symbol.name)
-    if not number.is_Rational and number.free_symbols:
-        raise DomainError(f"{symbol.name} = {shown(number)}, but it must be a number")
-    # SymPy takes a hundred times as long to deduce these, even for a new rational.
-    declared = symbol.assumptions0
-    for assumption, holds in _ASSUMPTIONS.items():
-        if declared.get(assumption) and (
-            not holds(number.p, number.q)
-            if number.is_Rational
-            else getattr(number, f"is_{assumption}") is False
-        ):
-            raise DomainError(f"{symbol.name} = {shown(number)}, but its symbol is {assumption}")
-    return number
+def _admit(
+    given: dict[sp.Symbol, Any], refiners: list[Refiner], domain: Domain, goal: Goal
+) -> list[tuple[Refiner, Point]]:
+    """Each expression with its point, once the values have passed every check."""
+    values = {symbol: checked_value(symbol, value) for symbol, value in given.items()}
+    domain.require(values)
+    tasks: list[tuple[Refiner, Point]] = [(r, [values[s] for s in r.symbols]) for r in refiners]
+    for refiner, point in tasks:
+        require_continuity(refiner, point, goal)
+    return tasks
 
 
-def _require(condition: sp.Basic, point: dict[sp.Symbol, sp.Expr]) -> None:
-    with PRECISION_LOCK:
-        if substitute(condition, point) is not sp.true:
-            used = (f"{s} = {shown(point[s])}" for s in ordered_symbols(condition))
-            raise DomainError(f"{', '.join(used)}, but the rule is {shown(condition)}")
+def _broadcast(function: Callable[[Sequence[Any]], Any], values: Sequence[Any]) -> Any:
+    lengths = {len(value) for value in values if _is_sequence(value)}
+    if len(lengths) > 1:
+        raise DomainError(f"the sequences have different lengths: {sorted(lengths)}")
+    if not lengths:
+        return function(values)
+    columns = [v if _is_sequence(v) else [v] * max(lengths) for v in values]
+    return [_broadcast(function, row) for row in zip(*columns, strict=True)]
+
+
+def _size(value: Any) -> int:
+    """How many numbers `value` holds, if its rows are alike."""
+    if isinstance(value, range):  # whose len can overflow
+        return max(0, -((value.start - value.stop) // value.step))
+    if not _is_sequence(value):
+        return 1
+    return len(value) and len(value) * _size(next(iter(value)))
 
 
 def _is_sequence(value: Any) -> bool:

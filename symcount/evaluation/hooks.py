@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import warnings
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -10,9 +10,12 @@ import mpmath
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symcount.errors import LimitError, PrecisionError, UncertifiedWarning
-from symcount.evaluation.evaluators import approximate, compiled
-from symcount.evaluation.refinement import Goal, Refiner
+from symcount.errors import LimitError, PrecisionError
+from symcount.evaluation.estimates import allowing_estimates, warning_of_estimates
+from symcount.evaluation.evaluators import approximate
+from symcount.evaluation.isolation import isolated
+from symcount.evaluation.program import ordered_symbols
+from symcount.evaluation.refinement import Goal, Point, Refiner, compiled
 from symcount.inputs import as_expr
 
 # SymPy calls evalf by itself to find signs and to order terms; it asks for at most this much.
@@ -26,6 +29,16 @@ _PLACES: dict[sp.Expr, int] = {}
 def is_constant(expr: sp.Expr) -> bool:
     """Like `is_number`, which is false for anything that holds a tuple or a bound variable."""
     return not (expr.free_symbols or expr.has(AppliedUndef))
+
+
+class Binder(sp.Lambda):
+    """A Lambda that `sympy.cse` does not enter, since it would lift the variable out of its scope.
+
+    `cse` takes the parts of an iterable to be its items, so it sees only the free symbols.
+    """
+
+    def __iter__(self) -> Iterator[sp.Symbol]:
+        return iter(ordered_symbols(self))
 
 
 class Certified:
@@ -49,13 +62,19 @@ class Certified:
         return _call(self, printer, symcount_numpy.__name__)
 
 
+@isolated
+def _approximate(refiner: Refiner, point: Point, goal: Goal) -> Any:
+    with warning_of_estimates():
+        return approximate(refiner, point, goal)
+
+
 def _value(node: sp.Expr, bits: int) -> Any:
-    return approximate(compiled(as_expr(node)), (), Goal(bits + 4))
+    return _approximate(compiled(as_expr(node)), (), Goal(bits + 4))
 
 
 @lru_cache(maxsize=512)
 def _rough_value(node: sp.Expr) -> Any:
-    with warnings.catch_warnings(action="ignore", category=UncertifiedWarning):
+    with allowing_estimates():
         return _value(node, _INCIDENTAL_BITS)
 
 
@@ -70,7 +89,7 @@ def _call(node: sp.Expr, printer: Any, entry: str) -> str:
 def symcount_mpmath(place: int, *values: Any) -> Any:
     """The value of a printed node at mpmath's current precision."""
     point = [as_expr(value) for value in values]
-    return +approximate(_PRINTED[place], point, Goal(mpmath.mp.prec + 4))
+    return +_approximate(_PRINTED[place], point, Goal(mpmath.mp.prec + 4))
 
 
 def symcount_numpy(place: int, *values: Any) -> Any:
@@ -80,7 +99,7 @@ def symcount_numpy(place: int, *values: Any) -> Any:
     def one(*numbers: Any) -> float | complex:
         if not all(map(np.isfinite, numbers)):
             return np.nan
-        value = approximate(_PRINTED[place], [as_expr(n) for n in numbers], Goal(56))
+        value = _approximate(_PRINTED[place], [as_expr(n) for n in numbers], Goal(56))
         return complex(value) if isinstance(value, mpmath.mpc) else float(value)
 
     arrays = np.broadcast_arrays(*values) if values else ()

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import reduce
 from itertools import islice
 from math import factorial
 from operator import add, mul
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import sympy
-from flint import arb, arb_poly, arb_series, fmpq
+from flint import acb, arb, arb_poly, arb_series, fmpq
 
+from symcount.budget import spend
 from symcount.errors import DomainError, LimitError, PrecisionError
 from symcount.evaluation.program import Program
+from symcount.inputs import shown
 from symcount.kernels.balls import Number, Real, ball, indeterminate
 
 Expansion: TypeAlias = arb_series | arb_poly
@@ -52,6 +54,12 @@ def is_analytic(expr: sympy.Basic, symbol: sympy.Symbol) -> bool:
     return smooth and all(is_analytic(argument, symbol) for argument in expr.args)
 
 
+def has_no_pole(trace: Mapping[sympy.Basic, Any]) -> bool:
+    """Whether every part is finite. A bounded function can hide a pole in its argument."""
+    balls = (v for part, v in trace.items() if isinstance(v, (arb, acb)) and not part.is_Atom)
+    return all(value.is_finite() for value in balls)
+
+
 class Jet:
     """The Taylor coefficients of an expression in one symbol, by arithmetic on power series.
 
@@ -75,7 +83,10 @@ class Jet:
         if self._program is None:
             return unknown
         try:
-            derivatives = [as_real(value) for value in self._program(list(values))]
+            trace = self._program.trace(list(values))
+            derivatives = [as_real(trace[derivative]) for derivative in self._derivatives]
+            if not (has_no_pole(trace) and all(value.is_finite() for value in derivatives)):
+                return unknown
             known = {
                 leaf: arb_series(
                     [value / factorial(order) for order, value in enumerate(derivatives[place])],
@@ -93,17 +104,18 @@ class Jet:
 
     def _collect(self, node: sympy.Expr) -> None:
         varies = self._symbol in node.free_symbols
-        if varies and (node.is_Add or node.is_Mul or node.is_Pow or node.func in _SERIES):
+        has_series = node.func in _SERIES and len(node.args) == 1
+        if varies and (node.is_Add or node.is_Mul or node.is_Pow or has_series):
             for argument in node.args:
                 self._collect(argument)
         elif node not in self._leaves:
             if not is_analytic(node, self._symbol):
-                raise PrecisionError(f"{node} is not known to be smooth")
+                raise PrecisionError(f"{shown(node)} is not known to be smooth")
             tower = [node]
             while varies and len(tower) < self._length:
-                tower.append(tower[-1].diff(self._symbol))
+                tower.append(_derivative(tower[-1], self._symbol))
                 if tower[-1].has(sympy.Derivative):
-                    raise PrecisionError(f"{node} has no known derivative")
+                    raise PrecisionError(f"{shown(node)} has no known derivative")
             self._leaves[node] = slice(len(self._derivatives), len(self._derivatives) + len(tower))
             self._derivatives += tower
 
@@ -141,14 +153,35 @@ class Model:
         return combined(self._expr, known)
 
     def _tower(self, leaf: sympy.Expr) -> list[sympy.Expr]:
+        # The last derivative, which alone is enclosed on the span, has every singularity of an
+        # outer function. It may lose those of an inner one, as in atan(tan(x)).
+        is_plain = all(
+            isinstance(a, sympy.Lambda) or _is_polynomial(a, self._symbol) for a in leaf.args
+        )
+        if not (is_plain and is_analytic(leaf, self._symbol)):
+            raise PrecisionError(f"{shown(leaf)} may hide a jump")
         tower = [leaf]
         for _ in range(_MODEL_ORDER):
             # Each derivative must again be one call, or the tower would grow too large.
             _, call = tower[-1].as_independent(self._symbol, as_Add=False)
             if not (call.is_Atom or (call.is_Function and is_analytic(call, self._symbol))):
-                raise PrecisionError(f"{leaf} has no short derivatives")
+                raise PrecisionError(f"{shown(leaf)} has no short derivatives")
             tower.append(tower[-1].diff(self._symbol))
         return tower
+
+
+def _derivative(expr: sympy.Expr, symbol: sympy.Symbol) -> sympy.Expr:
+    """Derivatives can grow fast, and SymPy cannot be stopped within one."""
+    spend(200 * sum(1 for _ in sympy.preorder_traversal(expr)))
+    return expr.diff(symbol)
+
+
+def _is_polynomial(node: sympy.Basic, symbol: sympy.Symbol) -> bool:
+    if symbol not in node.free_symbols:
+        return True
+    return isinstance(node, sympy.Expr) and all(
+        leaf == symbol or symbol not in leaf.free_symbols for leaf in polynomial_leaves(node)
+    )
 
 
 def polynomial_leaves(node: sympy.Expr) -> Iterator[sympy.Expr]:

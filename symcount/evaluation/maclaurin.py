@@ -15,6 +15,7 @@ from symcount.algebra.terms import GammaTerm
 from symcount.errors import PrecisionError, SymcountError
 from symcount.evaluation.jets import as_real, combined, polynomial_leaves
 from symcount.evaluation.program import Program
+from symcount.inputs import shown
 from symcount.kernels.balls import working_precision
 
 _BITS = 128
@@ -81,11 +82,11 @@ class _Series:
     def __init__(self, leaf: sympy.Expr, x: sympy.Symbol) -> None:
         total = leaf.rewrite(sympy.Sum, deep=False)
         if not isinstance(total, sympy.Sum) or [t[1:] for t in total.limits] != [(0, sympy.oo)]:
-            raise PrecisionError(f"{leaf} is not a series")
+            raise PrecisionError(f"{shown(leaf)} is not a series")
         (k,) = total.variables
         terms = decompose(total.function, k)
         if terms is None or not all(_is_positive_power(term, x) for term in terms):
-            raise PrecisionError(f"{leaf} is not a power series with positive terms")
+            raise PrecisionError(f"{shown(leaf)} is not a power series with positive terms")
         self._value = Program([leaf], [x])
         self._coefficient = Program([substitute(total.function, {x: 1})], [k])
         self._known: list[arb] = []
@@ -120,5 +121,10 @@ def _is_positive_power(term: GammaTerm, x: sympy.Symbol) -> bool:
     return (
         all(number.is_Rational for number in numbers)
         and all(a >= 0 and b > 0 for a, b, *_ in lines)
-        and all(c.is_number and c.is_positive for c in (term.coefficient, term.base / x))
+        and all(map(_is_positive, (term.coefficient, term.base / x)))
     )
+
+
+def _is_positive(number: sympy.Expr) -> bool:
+    with working_precision(_BITS):
+        return not number.free_symbols and as_real(Program([number], [])([])[0]) > 0

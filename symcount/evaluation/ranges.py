@@ -7,23 +7,25 @@ cancellation in the expression. A Taylor form pays that price only in its last c
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from typing import TypeAlias
 
 import sympy
-from flint import acb, arb, arb_poly, fmpq
+from flint import arb, arb_poly, ctx, fmpq
 
-from symcount.algebra.held import substitute
+from symcount.budget import SECOND, within
 from symcount.errors import DomainError, PrecisionError
-from symcount.evaluation.jets import Jet, Model, as_real
+from symcount.evaluation.jets import Jet, Model, as_real, has_no_pole
 from symcount.evaluation.maclaurin import Maclaurin
 from symcount.evaluation.program import Program
-from symcount.kernels.balls import Real, indeterminate
+from symcount.evaluation.zeros import ZeroSearch
+from symcount.kernels.balls import Real, indeterminate, working_precision
 
 Span: TypeAlias = tuple[fmpq, fmpq]
 
 _ORDER = 9
 _LONGEST_BITS = 2**16
+_SEARCH_BITS = 256  # more, which tell most small values from 0 before any search
 
 
 def span_ball(span: Span) -> arb:
@@ -76,9 +78,7 @@ class Range:
             parts = self._program.trace(values)
         except DomainError:
             return indeterminate()
-        # A bounded function, such as a step, can hide a pole in its argument.
-        balls = (v for part, v in parts.items() if isinstance(v, (arb, acb)) and not part.is_Atom)
-        return as_real(parts[self._expr]) if all(v.is_finite() for v in balls) else indeterminate()
+        return as_real(parts[self._expr]) if has_no_pole(parts) else indeterminate()
 
     def mean_value_form(self, box: Sequence[Span]) -> tuple[arb, list[arb]]:
         """Enclosures of the expression and its gradient: f(m) + ∇f(box)·(box − m)."""
@@ -115,7 +115,12 @@ class Range:
     def vanishes_at(self, point: sympy.Expr, order: int = 0) -> bool:
         """Whether a function of one symbol, or a derivative of it, is exactly 0 at `point`."""
         (symbol,) = self._symbols
-        return sympy.expand(substitute(self._expr.diff(symbol, order), {symbol: point})) == 0
+        derivative = self._expr.diff(symbol, order)
+        search = ZeroSearch(derivative, {symbol: point})
+        with working_precision(ctx.prec + _SEARCH_BITS):
+            return within(
+                partial(search.shows_zero, derivative, may_be_identity=False), False, units=SECOND
+            )
 
     def lone_zero(self, span: Span) -> tuple[fmpq, int, int] | None:
         """(c, m, s) if f = (x − c)^m g on the span, with m ≥ 1 and g of constant sign s.

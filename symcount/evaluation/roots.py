@@ -8,12 +8,16 @@ import mpmath
 import sympy
 from flint import arb, fmpq
 
-from symcount.deadline import within
+from symcount.budget import spend, within
 from symcount.errors import DomainError, PrecisionError
-from symcount.evaluation.conversion import Enclosure, to_fmpq, to_mpf
+from symcount.evaluation.conversion import Enclosure, from_mpmath, to_fmpq, to_mpf
+from symcount.evaluation.estimates import allowing_estimates
 from symcount.evaluation.evaluators import goal_for
+from symcount.evaluation.isolation import isolated
 from symcount.evaluation.ranges import Range, Span, fractions_around, simplest_between, span_ball
-from symcount.inputs import as_expr
+from symcount.evaluation.refinement import sign_of
+from symcount.evaluation.zeros import difference
+from symcount.inputs import as_expr, as_seconds, as_symbol, shown
 from symcount.kernels.balls import working_precision
 
 _START_BITS = 64
@@ -24,6 +28,7 @@ _FINEST = 2**200
 _SLOW_GROWTH = fmpq(65, 64)
 
 
+@isolated
 def roots(
     expr: object,
     symbol: sympy.Symbol,
@@ -37,59 +42,111 @@ def roots(
     Each holds exactly one root, to `digits` digits. If any part of the interval cannot be decided
     (a pole, an inexact double root), or `seconds` run out, a PrecisionError names that part.
     """
-    function = _function_of(expr, symbol)
-    low, high = _ends(interval)
-    bits = goal_for(digits).bits + 4
+    seconds, bits = as_seconds(seconds), goal_for(digits).bits + 4
+    # Under its own assumptions, such as being positive, SymPy would simplify wrongly.
+    x = sympy.Dummy(as_symbol(symbol, "symbol").name, real=True)
+    function = _function_of(expr, symbol).xreplace({symbol: x})
     searches: list[_Search] = []
 
-    def roots_of(part: sympy.Expr) -> list[Enclosure]:
-        searches.append(_Search(Range(part, [symbol]), symbol, bits))
-        return searches[-1].between(low, high)
+    def roots_of(part: sympy.Expr, ends: tuple[sympy.Expr, sympy.Expr]) -> list[Enclosure]:
+        searches.append(_Search(Range(part, [x]), symbol, bits))
+        return searches[-1].between(*ends)
+
+    def refusal(root: Enclosure, reason: str) -> PrecisionError:
+        where = f"{symbol} = {mpmath.nstr(root.midpoint, 15)}"
+        return PrecisionError(f"could not decide the roots near {where}: {reason}")
 
     def work() -> list[Enclosure]:
+        ends = _ends(interval)
         # A quotient encloses far worse than its numerator and denominator do apart.
-        divisors: list[sympy.Expr] = []
-        numerator, _ = _fraction(function, divisors)
-        for divisor in dict.fromkeys(divisors):
-            if divisor.free_symbols and (poles := roots_of(divisor)):
-                where = f"{symbol} = {mpmath.nstr(poles[0].midpoint, 15)}"
-                raise PrecisionError(f"could not decide the roots near {where}: it divides by 0")
-        return roots_of(numerator)
+        numerator, divisors = _cleared(function)
+        for divisor in divisors:
+            if poles := roots_of(divisor, ends):
+                raise refusal(poles[0], "it divides by 0")
+        found = roots_of(numerator, ends)
+        # Multiplying out can cancel a part that has a pole, or is not real, at a root.
+        if lost := [p for p in _opaque_parts(function) if not numerator.has(p)]:
+            for root in found:
+                if not all(_is_finite_on(Range(part, [x]), root, bits) for part in lost):
+                    raise refusal(root, "it may have no real value there")
+        return found
 
-    if (found := within(seconds, work, None)) is None:
-        reason = f"the {seconds} seconds allowed ran out"
+    with allowing_estimates(False):
+        found = within(work, None, seconds=seconds)
+    if found is None:
+        reason = f"the {seconds:g} seconds allowed ran out"
         raise searches[-1].undecided(reason) if searches else PrecisionError(reason)
     return found
 
 
-def _fraction(expr: sympy.Expr, divisors: list[sympy.Expr]) -> tuple[sympy.Expr, sympy.Expr]:
-    """(n, d) with expr = n/d wherever none of `divisors`, to which this adds, is zero."""
-    if expr.is_Pow and expr.exp.is_Integer and expr.free_symbols:
-        top, bottom = _fraction(expr.base, divisors)
-        if expr.exp < 0:
-            divisors += [
-                factor.as_base_exp()[0] if factor.is_Pow and factor.exp.is_Integer else factor
-                for factor in sympy.Mul.make_args(top)
-            ]
-            top, bottom = bottom, top
-        return top ** abs(expr.exp), bottom ** abs(expr.exp)
-    if expr.is_Pow and expr.exp.is_Rational and expr.exp < 0 and expr.free_symbols:
-        divisors.append(expr.base**-expr.exp)
-        return sympy.S.One, divisors[-1]
-    if not (expr.is_Add or expr.is_Mul):
-        return expr, sympy.S.One
-    tops, bottoms = zip(*(_fraction(part, divisors) for part in expr.args), strict=True)
-    if expr.is_Mul:
-        return sympy.Mul(*tops), sympy.Mul(*bottoms)
-    powers = [bottom.as_powers_dict() for bottom in bottoms]
-    common = sympy.Mul(*(base ** max(p[base] for p in powers) for base in set().union(*powers)))
-    return sympy.Add(*(t * (common / b) for t, b in zip(tops, bottoms, strict=True))), common
+def _cleared(expr: sympy.Expr) -> tuple[sympy.Expr, list[sympy.Expr]]:
+    """(n, divisors): wherever `expr` is defined, no divisor is 0 and it has the zeros of n.
+
+    The algebra is done on unknowns, so that SymPy applies no law of powers to the parts.
+    """
+    unknowns = {part: sympy.Dummy() for part in _opaque_parts(expr)}
+    divisors: list[sympy.Expr] = []
+
+    def fraction(node: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+        spend(50)
+        if node.is_Rational or node.is_Symbol:
+            return node, sympy.S.One
+        if _is_reciprocal_root(node):
+            divisors.append(unknowns[node.base**-node.exp])
+            return sympy.S.One, divisors[-1]
+        if not _is_arithmetic(node):
+            return unknowns[node], sympy.S.One
+        if node.is_Pow:
+            top, bottom = fraction(node.base)
+            if node.exp < 0:
+                divisors.extend(factor.as_base_exp()[0] for factor in sympy.Mul.make_args(top))
+                top, bottom = bottom, top
+            return top ** abs(node.exp), bottom ** abs(node.exp)
+        tops, bottoms = zip(*map(fraction, node.args), strict=True)
+        if node.is_Mul:
+            return sympy.Mul(*tops), sympy.Mul(*bottoms)
+        powers = [bottom.as_powers_dict() for bottom in bottoms]
+        common = sympy.Mul(*(base ** max(p[base] for p in powers) for base in set().union(*powers)))
+        return sympy.Add(*(t * (common / b) for t, b in zip(tops, bottoms, strict=True))), common
+
+    numerator, parts = fraction(expr)[0], {unknown: part for part, unknown in unknowns.items()}
+    if not divisors:
+        return expr, []
+    varying = (divisor for divisor in dict.fromkeys(divisors) if not divisor.is_Rational)
+    return numerator.xreplace(parts), [divisor.xreplace(parts) for divisor in varying]
+
+
+def _is_arithmetic(node: sympy.Expr) -> bool:
+    is_power = node.is_Pow and node.exp.is_Integer
+    return bool((node.is_Add or node.is_Mul or is_power) and node.free_symbols)
+
+
+def _is_reciprocal_root(node: sympy.Expr) -> bool:
+    is_root = node.is_Pow and node.exp.is_Rational and not node.exp.is_Integer
+    return bool(is_root and node.exp < 0 and node.free_symbols)
+
+
+def _opaque_parts(node: sympy.Expr) -> Iterator[sympy.Expr]:
+    """The parts in which `node` is a rational function, but for its symbol and fractions."""
+    if _is_arithmetic(node):
+        for argument in node.args:
+            yield from _opaque_parts(argument)
+    elif _is_reciprocal_root(node):
+        yield node.base**-node.exp
+    elif not (node.is_Rational or node.is_Symbol):
+        yield node
+
+
+def _is_finite_on(function: Range, root: Enclosure, bits: int) -> bool:
+    with working_precision(bits + _START_BITS):
+        low, high = from_mpmath(root.lower), from_mpmath(root.upper)
+        return function.value([low if low == high else low.union(high)]).is_finite()
 
 
 def _function_of(expr: object, symbol: sympy.Symbol) -> sympy.Expr:
-    if not isinstance(symbol, sympy.Symbol):
-        raise DomainError(f"symbol = {symbol!r}, but it must be a SymPy Symbol")
-    function = as_expr(expr.lhs - expr.rhs if isinstance(expr, sympy.Eq) else expr, "expr")
+    if isinstance(expr, sympy.Eq):
+        expr = as_expr(expr.lhs, "expr") - as_expr(expr.rhs, "expr")
+    function = as_expr(expr, "expr")
     if others := sorted(map(str, function.free_symbols - {symbol})):
         raise DomainError(f"expr may depend only on {symbol}, but it has {', '.join(others)}")
     if function == 0:
@@ -99,10 +156,15 @@ def _function_of(expr: object, symbol: sympy.Symbol) -> sympy.Expr:
 
 def _ends(interval: Sequence[object]) -> tuple[sympy.Expr, sympy.Expr]:
     if not isinstance(interval, (tuple, list, sympy.Tuple)) or len(interval) != 2:
-        raise DomainError(f"interval = {interval!r}, but it must be a pair (lo, hi)")
+        raise DomainError(f"interval = {shown(interval)}, but it must be a pair (lo, hi)")
     low, high = as_expr(interval[0], "lo"), as_expr(interval[1], "hi")
-    if not all(end.is_number and end.is_real for end in (low, high)) or not low < high:
-        raise DomainError(f"interval = ({low}, {high}), but it needs finite numbers lo < hi")
+    with working_precision(_START_BITS):
+        is_real = all(
+            not end.free_symbols and Range(end, []).value([]).is_finite() for end in (low, high)
+        )
+    if not is_real or sign_of(difference(high, low)) <= 0:
+        ends = f"({shown(low)}, {shown(high)})"
+        raise DomainError(f"interval = {ends}, but it needs finite numbers lo < hi")
     return low, high
 
 
@@ -147,7 +209,9 @@ class _Search:
             return to_fmpq(end), to_fmpq(end)
         with working_precision(self._goal_bits + _START_BITS):
             if (span := fractions_around(Range(end, []).value([]))) is None:
-                raise PrecisionError(f"the end {end} of the interval is too large or too small")
+                raise PrecisionError(
+                    f"the end {shown(end)} of the interval is too large or too small"
+                )
         return span
 
     def _root_spans(self, whole: Span) -> Iterator[Span]:
@@ -174,6 +238,7 @@ class _Search:
     def _settle(self, span: Span) -> list[Span] | None:
         """The roots in `span`, or None if it must be shortened."""
         low, high = span
+        spend(200)
         with working_precision(self._bits + 2 * max(0, _log2(max(-low, high) / (high - low)))):
             value = self._function.value([span_ball(span)])
             if value > 0 or value < 0 or self._function.keeps_sign(span):

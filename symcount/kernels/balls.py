@@ -9,9 +9,15 @@ from typing import TypeAlias
 
 from flint import acb, arb, ctx, fmpq
 
+from symcount.budget import spend
+from symcount.errors import LimitError
+
 Real: TypeAlias = fmpq | arb
 Number: TypeAlias = fmpq | arb | acb
 Ball: TypeAlias = arb | acb
+
+_MOST_BITS = 2**26
+_TOO_LONG = arb((1, _MOST_BITS))  # to be written out as an integer
 
 # Arb's precision is global to the process, so one thread at a time may set it.
 PRECISION_LOCK = threading.RLock()
@@ -20,6 +26,9 @@ PRECISION_LOCK = threading.RLock()
 @contextmanager
 def working_precision(bits: int) -> Iterator[None]:
     """Compute with `bits` of precision, and restore the old precision however the block ends."""
+    if bits > _MOST_BITS:  # FLINT ends the process when it runs out of memory
+        raise LimitError(f"the working precision would be past the limit of {_MOST_BITS:,} bits")
+    spend(2)  # every kernel passes here, so each notices a budget that has run out
     with PRECISION_LOCK:
         previous = ctx.prec
         try:
@@ -56,6 +65,8 @@ def exact_integer(value: Number | int) -> int | None:
     if isinstance(value, fmpq):
         return int(value.p) if value.q == 1 else None
     if value.real.is_integer() and value.imag.is_zero():
+        if not value.real.abs_upper() < _TOO_LONG:
+            raise LimitError(f"an integer is past the limit of {_MOST_BITS:,} bits")
         return int(value.real.unique_fmpz())
     return None
 

@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeAlias
 
 import sympy
 
+from symcount.budget import spend
 from symcount.proof import lemmas
 from symcount.proof.normal import normal_form
 from symcount.proof.points import trial_points
@@ -103,6 +104,7 @@ class Search:
         return first(attempt(root) for root in roots if self.effort > 0)
 
     def solve(self, goal: Goal) -> Proof | None:
+        spend(500)
         if goal.region.is_empty():
             return ()
         goal = replace(goal, region=goal.region.about(goal.expr.free_symbols))

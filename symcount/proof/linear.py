@@ -9,6 +9,7 @@ from typing import NamedTuple
 import sympy
 from flint import fmpq
 
+from symcount.budget import spend
 from symcount.evaluation.conversion import to_fmpq
 
 _MOST_ROWS = 400
@@ -53,6 +54,7 @@ def contradictory(inequalities: Iterable[Row]) -> bool:
 
 
 def _cancel(lower: Row, upper: Row, unknown: sympy.Expr) -> Row:
+    spend(20)
     scale = -lower.coefficients[unknown] / upper.coefficients[unknown]
     combined = dict(lower.coefficients)
     for other, coefficient in upper.coefficients.items():

@@ -9,8 +9,8 @@ from typing import TypeVar
 import sympy
 from sympy.logic.boolalg import BooleanAtom
 
-from symcount.deadline import within
-from symcount.errors import DomainError
+from symcount.budget import within
+from symcount.errors import DomainError, refusing_deep_nesting
 from symcount.inputs import shown
 from symcount.proof.assumptions import Assumptions, as_condition
 from symcount.proof.case import Case
@@ -31,6 +31,7 @@ _BRIEF_EFFORT, _FULL_EFFORT = 40, 1000
 _BRIEF_BOXES, _FULL_BOXES = 400, 20_000
 
 
+@refusing_deep_nesting
 def prove(claim: object, assuming: object = (), *, seconds: float = 30) -> Verdict:
     """Decide an equation or inequality for all real values that the assumptions allow.
 
@@ -77,7 +78,7 @@ class Budget:
 
     def spend(self, share: float, work: Callable[[], Result], fallback: Result) -> Result:
         """`work()`, or `fallback` if it needs more than that share of the time left."""
-        done = within(share * self.left(), lambda: [work()], [])
+        done = within(lambda: [work()], [], seconds=share * self.left())
         self.ran_out |= not done
         return done[0] if done else fallback
 

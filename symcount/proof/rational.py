@@ -8,12 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import lru_cache
-from math import gcd, lcm
+from math import comb, gcd, lcm, prod
 from typing import NamedTuple, TypeAlias
 
 import sympy
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
+from symcount.budget import reserve, spend
 from symcount.errors import DomainError
 from symcount.evaluation.conversion import to_fmpq
 
@@ -68,6 +69,7 @@ class Ratio:
         return [groups.get((j,), sympy.S.Zero) for j in range(max(groups, default=(0,))[0] + 1)]
 
     def _term(self, powers: list[int], coefficient: object) -> sympy.Expr:
+        spend(100)
         factors = (atom ** int(p) for atom, p in zip(self.atoms, powers, strict=False) if p)
         return sympy.Mul(to_rational(coefficient), *factors)
 
@@ -83,6 +85,7 @@ class Ratio:
         top, bottom = self._convert(node.args[0])
         for argument in node.args[1:]:
             above, below = self._convert(argument)
+            reserve((len(top) + len(bottom)) * (len(above) + len(below)) / 20)
             top = top * below + above * bottom if node.is_Add else top * above
             bottom = bottom * below
             if not bottom.is_one():
@@ -101,6 +104,7 @@ def ratio(expr: sympy.Expr) -> Ratio:
 def factored(expr: sympy.Expr) -> Factored:
     """The factors of `expr` over the rationals; those of the denominator have negative powers."""
     parts = ratio(expr)
+    reserve(20 * (len(parts.numerator) + len(parts.denominator)))
     (top, above), (bottom, below) = parts.numerator.factor(), parts.denominator.factor()
     factors = [(parts.to_expr(factor), int(power)) for factor, power in above]
     factors += [(parts.to_expr(factor), -int(power)) for factor, power in below]
@@ -152,7 +156,14 @@ def _as_power(node: sympy.Expr) -> tuple[Power, sympy.Rational]:
     return (base, rest), multiple
 
 
+def power_terms(base: fmpq_mpoly, power: int) -> int:
+    """A bound on the number of terms of a power: by its choices of factors, and by its degrees."""
+    by_degree = prod(max(int(degree), 0) * power + 1 for degree in base.degrees())
+    return min(comb(len(base) + power, power), by_degree)
+
+
 def _raise(top: fmpq_mpoly, bottom: fmpq_mpoly, power: int) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+    reserve(power_terms(top, abs(power)) + power_terms(bottom, abs(power)))
     if power >= 0:
         return top**power, bottom**power
     if top.is_zero():

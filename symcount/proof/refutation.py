@@ -12,7 +12,7 @@ from itertools import cycle, islice
 import sympy
 from flint import fmpq
 
-from symcount.deadline import within
+from symcount.budget import SECOND, within
 from symcount.evaluation.conversion import to_fmpq
 from symcount.evaluation.estimates import allowing_estimates
 from symcount.evaluation.ranges import simplest_between
@@ -143,7 +143,8 @@ class Hunt:
             if self._evidence.counterexample is not None or too_slow == 2:
                 return
             if tuple(sample.values()) not in self._passed:
-                too_slow += bool(within(self._patience, partial(self._judge, sample, bits), True))
+                judge = partial(self._judge, sample, bits)
+                too_slow += bool(within(judge, True, units=self._patience * SECOND))
 
     def _judge(self, sample: Sample, bits: int) -> None:
         claim, evidence = self.claim, self._evidence

@@ -15,7 +15,7 @@ from flint import arb
 from references import assert_digits
 
 import symcount as sc
-from symcount.deadline import within
+from symcount.budget import within
 from symcount.evaluation import Program
 
 x, y, k = sp.symbols("x y k")
@@ -276,7 +276,7 @@ def test_an_interrupt_leaves_precision_as_it_was():
     with pytest.raises(KeyboardInterrupt):
         timer.start()
         sc.evaluate(endless, 3000)
-    assert within(0.1, lambda: sc.evaluate(endless, 3000), "stopped") == "stopped"
+    assert within(lambda: sc.evaluate(endless, 3000), "stopped", seconds=0.1) == "stopped"
     assert (mpmath.mp.prec, flint.ctx.prec) == before
 
 

@@ -8,6 +8,7 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from symcount.algebra.held import held_gamma, held_power
+from symcount.budget import spend
 
 # The widest gap bridged term by term: between arguments of Γ, or between the ends of sums.
 MAX_SHIFT = 120
@@ -60,6 +61,7 @@ def transform(expr: sp.Basic, rule: Callable[[sp.Basic], sp.Basic]) -> sp.Basic:
         if node.is_Atom:
             return node
         if node not in done:
+            spend(40 + 40 * len(node.args))
             args = node.args if isinstance(node, SEALED) else tuple(map(visit, node.args))
             done[node] = rule(node if args == node.args else node.func(*args))
         return done[node]

@@ -7,13 +7,15 @@ missed loses a proof but cannot make a false one.
 from __future__ import annotations
 
 from collections import Counter
-from math import lcm, prod
+from functools import reduce
+from math import lcm
 from typing import NamedTuple
 
 import sympy as sp
 from sympy.polys.rings import PolyElement, PolyRing
 
 from symcount.algebra.identities.nodes import InertExp, InertLog, NoNormalForm, restore
+from symcount.budget import reserve
 
 _HALF_TURN = sp.I * sp.pi
 _MAX_CYCLOTOMIC_ORDER = 4000
@@ -82,19 +84,21 @@ class _Field:
         if expr.is_Mul:
             parts = [self.convert(arg) for arg in expr.args]
             below = sum((part.denominator for part in parts), Counter[PolyElement]())
-            return _Fraction(prod(part.numerator for part in parts), below)
+            return _Fraction(reduce(_times, (part.numerator for part in parts)), below)
         if expr.is_Add:
             parts, below = [self.convert(arg) for arg in expr.args], Counter()
             for part in parts:
                 below |= part.denominator
-            above = (part.numerator * self._expand(below - part.denominator) for part in parts)
+            above = (
+                _times(part.numerator, self._expand(below - part.denominator)) for part in parts
+            )
             return _Fraction(sum(above, self.ring.zero), below)
         key, order = _generator(expr)
         generator = self.ring.gens[self.position[key]]
         return _Fraction(generator ** (self.orders[key] // order), Counter())
 
     def _expand(self, factors: Counter[PolyElement]) -> PolyElement:
-        return prod((factor**power for factor, power in factors.items()), start=self.ring.one)
+        return reduce(_times, (_raised(*power) for power in factors.items()), self.ring.one)
 
     def _power(self, base: _Fraction, exponent: int) -> _Fraction:
         above, below = base
@@ -104,7 +108,7 @@ class _Field:
             self.divisors.add(above)
             above, below = self._expand(below).quo_ground(above.LC), Counter({above.monic(): 1})
         n = abs(exponent)
-        return _Fraction(above**n, Counter({f: power * n for f, power in below.items()}))
+        return _Fraction(_raised(above, n), Counter({f: power * n for f, power in below.items()}))
 
     def is_zero(self, poly: PolyElement, eliminated: int = 0) -> bool:
         """Whether `poly` is zero, once the radicals from number `eliminated` on are reduced."""
@@ -117,7 +121,10 @@ class _Field:
         below = self._expand(factors)
         for run in self._runs(poly, self.position[key], self.orders[key] * multiple):
             low, high = min(run), max(run)
-            terms = (c * above ** (j - low) * below ** (high - j) for j, c in run.items())
+            terms = (
+                _times(c, _times(_raised(above, j - low), _raised(below, high - j)))
+                for j, c in run.items()
+            )
             if not self.is_zero(sum(terms, self.ring.zero), eliminated + 1):
                 return False
         return True
@@ -154,6 +161,18 @@ class _Field:
             minimal = sp.cyclotomic_poly(2 * q, polys=True).terms()
             poly = poly.rem(sum(int(c) * root**n for (n,), c in minimal))
         return not poly
+
+
+def _times(left: PolyElement, right: PolyElement) -> PolyElement:
+    reserve(2 * len(left) * len(right))
+    return left * right
+
+
+def _raised(base: PolyElement, n: int) -> PolyElement:
+    if n < 2 or len(base) < 2:
+        return base**n
+    half = _raised(base, n // 2)
+    return _times(_times(half, half), base) if n % 2 else _times(half, half)
 
 
 def _generator(leaf: sp.Expr) -> tuple[sp.Expr, int]:
