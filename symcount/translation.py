@@ -18,8 +18,8 @@ from symcount.checker.sorts import HEADS, check_operands
 from symcount.checker.terms import Term, Unproved, function, make
 
 _SAME_NAME = """exp sin cos tan cot sinh cosh tanh asin acos atan asinh acosh atanh erf erfc erfi
-    re im floor ceiling loggamma polygamma factorial factorial2 binomial catalan beta LambertW polylog
-    besseli besselj besselk bessely lowergamma uppergamma"""
+    re im floor ceiling loggamma polygamma factorial factorial2 binomial catalan beta LambertW
+    polylog besseli besselj besselk bessely lowergamma uppergamma"""
 _OURS = "prabhakar mittag_leffler wright m_wright eta stirling2 gfpd_cdf gfpd_sf"
 _CONSTANTS = {sp.pi: "pi", sp.EulerGamma: "EulerGamma", sp.Catalan: "Catalan", sp.I: "I"}
 _INFINITIES = {sp.oo: t.INFINITY, -sp.oo: make("-oo")}

@@ -168,7 +168,7 @@ class Ring:
 def factors(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
     """The constant and the irreducible factors of a polynomial that is not 0."""
     degree = int(polynomial.total_degree())
-    if len(polynomial) == 1 or degree <= 1 or degree > _HIGHEST_FACTORED or len(polynomial) > 3000:
+    if len(polynomial) == 1 or degree > _HIGHEST_FACTORED or len(polynomial) > 3000:
         # Only the generators that divide it.
         monomial, context = polynomial.term_content(), polynomial.context()
         found = [(context.gen(i), int(n)) for i, n in enumerate(monomial.degrees()) if n]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import combinations_with_replacement
+from itertools import combinations, combinations_with_replacement
 from typing import NamedTuple
 
 from flint import fmpq
@@ -14,7 +14,19 @@ from symcount.checker.context import Context
 from symcount.checker.normal import normalizer
 from symcount.checker.ring import Power, parts_of
 from symcount.checker.rules import Step
-from symcount.checker.terms import ONE, ZERO, Term, Unproved, linear, make, mul, parts, whole
+from symcount.checker.terms import (
+    ONE,
+    ZERO,
+    Term,
+    Unproved,
+    in_order,
+    linear,
+    make,
+    mul,
+    parts,
+    real,
+    whole,
+)
 from symcount.search.goal import Goal
 
 _LARGEST_FACT, _MOST_PRODUCTS = 400, 14
@@ -33,13 +45,15 @@ def bracket(t: Term) -> Term:
     return make("bracket", t) if t.head in ("add", "mul") else t
 
 
-def _signed(context: Context, t: Term) -> Iterator[Row]:
+def signed_rows(context: Context, t: Term) -> Iterator[Row]:
     """What the range of `t` says, with its denominators cleared where their signs are evident."""
     span, normal = context.range(t), normalizer(context)
     for side, end in zip((1, -1), span or (), strict=False):
         if end is not None and end[0].height_bits() < 200:
             witness = bracket(side * t - end[0])
             form = normal(witness)
+            if form.head == "mul" and t.head == "add":  # as written, it may hold plainer monomials
+                yield Row(witness, side * t - end[0], end[1])
             for factor in parts(form, "mul"):
                 if (divisor := _divisor(factor)) is not None:
                     sign = (
@@ -60,7 +74,7 @@ def fact_rows(context: Context) -> list[Row]:
     for fact in context.facts:
         if fact.head in ("lt", "le", "eq") and fact.order[0] < _LARGEST_FACT:
             try:
-                rows += _signed(context, fact.args[1] - fact.args[0])
+                rows += signed_rows(context, fact.args[1] - fact.args[0])
             except Unproved:
                 continue
     return list({row.form: row for row in sorted(rows, key=lambda row: row.strict)}.values())
@@ -78,12 +92,15 @@ def _related(rows: list[Row], form: Term) -> list[Row]:
 
 def _products(context: Context, rows: list[Row], form: Term) -> list[Row]:
     normal = normalizer(context)
-    signs = [row for part in parts_of(form) for row in _signed(context, part)]
+    signs = [row for part in parts_of(form) for row in signed_rows(context, part)]
     factors = list({row.form: row for row in [*rows, *signs]}.values())[:_MOST_PRODUCTS]
-    return [
+    products = [
         Row(a.witness * b.witness, normal(a.form * b.form), a.strict and b.strict)
         for a, b in combinations_with_replacement(factors, 2)
     ]
+    reals = [part for part in in_order(parts_of(form)) if context.holds(real(part))][:4]
+    squares = [(a + side * b) ** 2 for a, b in combinations(reals, 2) for side in (1, -1)]
+    return products + [Row(square, normal(square), False) for square in squares]
 
 
 def _with_monomials(context: Context, rows: list[Row], form: Term) -> list[Row]:
