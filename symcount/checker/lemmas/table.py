@@ -25,8 +25,8 @@ Statement: TypeAlias = Callable[..., Clauses]
 class Lemma(NamedTuple):
     """The names of the statement's parameters say what they stand for.
 
-    f and g are functions, P is a property, `upper` and `lower` are lists, and `end` may be ∞. Any
-    other is a term that has a value, which may be complex.
+    f, g, f2 and g2 are functions, P is a property, `upper` and `lower` are lists, and `end` may be
+    ∞. Any other is a term that has a value, which may be complex.
     """
 
     title: str

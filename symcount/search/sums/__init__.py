@@ -1,0 +1,1 @@
+"""The summation engine: relations among sums, classical sums, and functional equations."""
