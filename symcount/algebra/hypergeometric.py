@@ -8,6 +8,7 @@ from math import lcm
 
 import sympy as sp
 
+from symcount.algebra.contiguous import contiguous_form
 from symcount.algebra.held import held_gamma, held_power, is_large, substitute
 from symcount.algebra.poles import is_likely_pole, is_pole, may_be_pole
 from symcount.algebra.polynomials import compact
@@ -16,18 +17,6 @@ from symcount.algebra.terms import GammaTerm
 
 _MOST_PARAMETERS = 14
 _LONGEST_REDUCTION = 12
-_TRIGONOMETRIC = (sp.sin, sp.cos, sp.sinh, sp.cosh, sp.asin, sp.atan, sp.asinh, sp.atanh)
-_SIMPLER = (
-    *_TRIGONOMETRIC,
-    sp.exp,
-    sp.log,
-    sp.besseli,
-    sp.besselj,
-    sp.erf,
-    sp.erfc,
-    sp.erfi,
-    sp.gamma,
-)
 
 Parameters = Sequence[sp.Expr]
 
@@ -202,20 +191,4 @@ def _table_entry(
     small = all((2 * value).is_Integer and abs(value) <= 8 for value in upper + lower)
     if not small or len(upper) > len(lower) + 1 or len(upper) + len(lower) > 3:
         return None
-    whole = all(value.is_Integer for value in upper + lower)
-    if whole and len(upper) == len(lower) == 1 and 0 < upper[0] < lower[0]:
-        return compact(_kummer_by_parts(*upper, *lower, sign * t))
-    formula = sp.hyperexpand(sp.hyper(upper, lower, sign * t))
-    functions = formula.atoms(sp.Function)
-    if formula.has(sp.I, sp.nan, sp.zoo) or not all(isinstance(f, _SIMPLER) for f in functions):
-        return None
-    return compact(formula)
-
-
-def _kummer_by_parts(a: sp.Integer, b: sp.Integer, z: sp.Expr) -> sp.Expr:
-    """₁F₁(a; b; z) = ∫₀¹ e^(zs) p(s) ds, where the Beta(a, b − a) density p is a polynomial."""
-    s, total = sp.Dummy("s"), sp.S.Zero
-    p = sp.Poly(s ** (a - 1) * (1 - s) ** (b - a - 1) * a * sp.binomial(b - 1, a), s)
-    for order in range(1, b):
-        total, p = total + (p.eval(1) * sp.exp(z) - p.eval(0)) / z**order, -p.diff()
-    return total
+    return None if any(map(is_pole, lower)) else contiguous_form(upper, lower, t, sign)

@@ -40,7 +40,13 @@ def merge_factors(product: sp.Expr) -> sp.Expr:
     for pair in combinations(list(gammas), 2):
         low, high = sorted(pair, key=lambda argument: argument.as_coeff_Add()[0])
         shift = high - low
-        if shift.is_Integer and shift <= _LONGEST_SHIFT and gammas[low] + gammas[high] == 0:
+        is_short = shift.is_Integer and 0 <= shift <= _LONGEST_SHIFT
+        # A fractional power splits over the factors only if they are positive.
+        if (
+            is_short
+            and gammas[low] + gammas[high] == 0
+            and (gammas[high].is_integer or low.is_nonnegative)
+        ):
             for step in range(shift):
                 powers[low + step] = powers.get(low + step, 0) + gammas[high]
             gammas[low] = gammas[high] = sp.S.Zero

@@ -26,6 +26,11 @@ def suggested_limit(expr: sp.Expr, x: sp.Symbol, point: Any, side: str = "+") ->
     return expr.limit(x, point, side)
 
 
+def suggested_leading_term(expr: sp.Expr, x: sp.Symbol, logx: Any, cdir: int) -> sp.Expr:
+    """`as_leading_term`, for SymPy's own `limit` and `series`, which certify nothing."""
+    return expr.as_leading_term(x, logx=logx, cdir=cdir)
+
+
 def on_request(expr: sp.Expr, **hints: Any) -> sp.Expr:
     """`doit`, for the `doit` methods of our own nodes: the user asked for SymPy's answer."""
     return expr.doit(**hints)

@@ -6,6 +6,7 @@ import sympy as sp
 from flint import ctx
 from sympy.core.function import AppliedUndef
 
+from symcount.algebra.suggestions import rough_value
 from symcount.errors import DomainError, LimitError, PrecisionError
 from symcount.evaluation.conversion import from_mpmath, to_mpmath
 from symcount.evaluation.estimates import declare_estimate
@@ -24,7 +25,7 @@ def _by_evalf(expr: sp.Function) -> Rule:
 
     def at(bits: int, values: tuple[Number, ...]) -> Ball:
         arguments = (_as_sympy(ball(value), bits) for value in values)
-        result = expr.func(*arguments).evalf(bits * 3 // 10 + 2)
+        result = rough_value(expr.func(*arguments), bits * 3 // 10 + 2)
         if not result.is_number or result.atoms(sp.Function) or not result.is_finite:
             raise PrecisionError(f"no method is known for evaluating {shown(expr)}")
         return from_mpmath(result._to_mpmath(bits, allow_ints=False))

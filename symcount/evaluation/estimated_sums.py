@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 
 from flint import arb, ctx
 
-from symcount.errors import DomainError, LimitError, PrecisionError
+from symcount.errors import LimitError, PrecisionError
 from symcount.kernels.balls import Ball, Number, ball, indeterminate, widen
 
 MAX_TERMS = 1_000_000
@@ -17,11 +17,14 @@ _RUN = 24  # this many negligible terms in a row end a sweep
 
 def estimate_series(term: Callable[[int], Number], start: int, stop: int | None) -> Ball:
     """Survey the terms on a geometric grid, and sum outwards from every point that matters."""
+    term = lru_cache(maxsize=8)(term)
     size = cache(lambda k: max(_size(term, j) for j in range(k, k + 3)))
-    grid = _survey(size, start, stop)
+    grid = _survey(term, size, start, stop)
     best = max(range(len(grid)), key=lambda index: size(grid[index]))
     if stop is None and size(grid[-1]) * grid[-1] * 2**10 > size(grid[best]) > 0:
-        raise DomainError(f"the series appears to diverge: its term at {grid[-1]:.0e} is not small")
+        raise PrecisionError(
+            f"no sum is found for the series: its term at {grid[-1]:.0e} is still not small"
+        )
     peak = _climb(size, grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)])
     negligible = max(size(peak), size(grid[best])) * arb(2) ** (-ctx.prec - 20)
     seeds = sorted({peak, *(k for k in grid if size(k) > negligible)})
@@ -44,7 +47,9 @@ def _size(term: Callable[[int], Number], k: int) -> arb:
     return value.abs_upper() if value.is_finite() else arb(0)
 
 
-def _survey(size: Callable[[int], arb], start: int, stop: int | None) -> list[int]:
+def _survey(
+    term: Callable[[int], Number], size: Callable[[int], arb], start: int, stop: int | None
+) -> list[int]:
     """Grid points up to the end of the range, or as far as the terms can be computed."""
     grid, offset = [], 0
     while start + offset + 2 <= (start + _FARTHEST if stop is None else stop):
@@ -54,9 +59,21 @@ def _survey(size: Callable[[int], arb], start: int, stop: int | None) -> list[in
             if offset < 1000:
                 raise
             break
-        grid.append(start + offset)
+        k = start + offset
+        if (
+            grid
+            and size(k) > size(grid[-1])
+            and any(_is_blurred(term(j)) for j in range(k, k + 3))
+            and size(grid[-1]) < max(map(size, grid)) * arb(2) ** (-ctx.prec - 20)
+        ):
+            break  # the terms have died away, and it is their rounding that grows
+        grid.append(k)
         offset += max(3, offset // (4 if offset < MAX_TERMS else 1))
     return grid
+
+
+def _is_blurred(value: Number) -> bool:
+    return ball(value).contains(0) and not ball(value).is_zero()
 
 
 def _climb(size: Callable[[int], arb], low: int, high: int) -> int:

@@ -90,12 +90,17 @@ def _lambert_w(z: Number, branch: Number | int = 0) -> Number:
 
 
 def _regularized_beta(a: Number, b: Number, start: Number, end: Number) -> Number:
+    a, b, start, end = (ar.real(x, "an argument of betainc") for x in (a, b, start, end))
     upto = partial(call_kernel, named_series.regularized_beta, a, b)
     return upto(end) if start == 0 else upto(end) - upto(start)
 
 
 def _beta(a: Number, b: Number) -> Number:
     return ar.gamma(a) * ar.gamma(b) * ar.gamma_power(a + b, fmpq(-1))
+
+
+def _catalan(n: Number) -> Number:
+    return fmpq(-1, 2) if n == -1 else ar.binomial(2 * n, n) / (n + 1)
 
 
 def _heaviside(x: Number, at_zero: Number) -> Number:
@@ -139,7 +144,7 @@ _FUNCTIONS: dict[type, Callable[..., Any]] = {
     sp.rf: ar.rising,
     sp.ff: ar.falling,
     sp.binomial: ar.binomial,
-    sp.catalan: lambda n: ar.binomial(2 * n, n) / (n + 1),
+    sp.catalan: _catalan,
     sp.fibonacci: lambda n: arb.fib(ar.whole_number(n, "the index of a Fibonacci number")),
     sp.bell: ar.touchard,
     sp.beta: _beta,

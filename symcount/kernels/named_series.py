@@ -186,11 +186,13 @@ def _pfq_series(upper: list[Real], lower: list[Real], z: Number, derivatives: in
     return scale * sum_terms(term, 0, _last_index(upper, lower))
 
 
-def lower_gamma(a: Real, z: Real) -> Ball:
+def lower_gamma(a: Number, z: Number) -> Ball:
     """γ(a, z) = ∫₀^z t^(a−1) e^−t dt."""
     a, z = simplest(a), simplest(z)
     if is_pole(a):
         raise DomainError(f"the lower incomplete gamma function has a pole at a = {a}")
+    if _leaves_real_line(a, z):
+        return _complex_incomplete("gamma_lower", a, z)
     with _guarded(a, z):
         if a < _SMALL_PARAMETER or not (a > 0 and z > 0):
             return ball(z).gamma_lower(ball(a))
@@ -199,9 +201,11 @@ def lower_gamma(a: Real, z: Real) -> Ball:
         return _gamma_scale(a, z) * sum_terms(Term(z, ((ONE, a + 1, -ONE),)))
 
 
-def upper_gamma(a: Real, z: Real) -> Ball:
+def upper_gamma(a: Number, z: Number) -> Ball:
     """Γ(a, z) = ∫_z^∞ t^(a−1) e^−t dt."""
     a, z = simplest(a), simplest(z)
+    if _leaves_real_line(a, z):
+        return _complex_incomplete("gamma_upper", a, z)
     with _guarded(a, z):
         if a < _SMALL_PARAMETER or not (a > 2 and z > 0):
             return _first_tight(_arb_upper_gamma, _with_more_bits(_arb_upper_gamma), a, z)
@@ -214,6 +218,20 @@ def upper_gamma(a: Real, z: Real) -> Ball:
         if not rest < _SMALL_PARAMETER:
             return indeterminate()
         return head + ball(a).gamma() * ball(rest).rgamma() * upper_gamma(rest, z)
+
+
+def _leaves_real_line(a: Number, z: Number) -> bool:
+    """Left of 0 the integral is real only for a whole a > 0."""
+    if isinstance(a, acb) or isinstance(z, acb):
+        return True
+    return z < 0 and not (isinstance(a, fmpq) and a.q == 1 and a > 0)
+
+
+def _complex_incomplete(method: str, a: Number, z: Number) -> acb:
+    if abs(a) > _LARGEST_COMPLEX:
+        raise LimitError(f"a complex incomplete gamma function needs |a| ≤ {_LARGEST_COMPLEX}")
+    with _guarded(a, z):
+        return getattr(acb(z), method)(acb(a))
 
 
 def _arb_upper_gamma(a: Real, z: Real) -> Ball:

@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any, ClassVar
 
 import sympy as sp
+from flint import acb
 
+from symcount.algebra.decisions import decided
 from symcount.algebra.decomposition import decompose
+from symcount.algebra.held import substitute
 from symcount.algebra.hypergeometric import split_hypergeometric_sum
-from symcount.evaluation.hooks import Certified
+from symcount.algebra.suggestions import suggested_leading_term, suggested_limit, suggested_series
+from symcount.errors import PrecisionError
+from symcount.evaluation.arithmetic import is_unknown, real
+from symcount.evaluation.hooks import Certified, is_constant
 from symcount.evaluation.program import Rule, call_kernel, rule
-from symcount.inputs import as_expr
+from symcount.inputs import as_expr, shown
+from symcount.kernels.balls import Number, unknown
 from symcount.special.sums import count_sum, new_index
 
 
@@ -28,24 +34,52 @@ class SpecialFunction(Certified, sp.Function):
             return sp.nan  # `limit` would take f(∞) for a finite number
         return super().__new__(cls, *exact, **options)
 
+    def _enclosure(self, *values: Number) -> Number:
+        """The kernel's value. Only the argument of a power series may be complex."""
+        count = len(values) - isinstance(self, SeriesFunction)
+        if any(isinstance(value, acb) for value in values[:count]):
+            parameters = [real(value, f"a parameter of {self.func}") for value in values[:count]]
+            if any(map(is_unknown, parameters)):
+                return unknown()
+            values = (*parameters, *values[count:])
+        return call_kernel(type(self)._kernel, *values)
+
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         head, *parts = self._notation.split("#")
         text = head + "".join(printer._print(self.args[int(p[0]) - 1]) + p[1:] for p in parts)
         return text if exp is None else rf"\left[{text}\right]^{{{exp}}}"
 
-    def _eval_as_leading_term(self, x: sp.Symbol, logx: Any, cdir: int) -> sp.Expr:
-        limits = [argument.limit(x, 0, "-" if cdir == -1 else "+") for argument in self.args]
+    def _is_continuous(self, limits: list[sp.Expr], x: sp.Symbol) -> bool:
+        """Whether the function is continuous where its arguments go as x → 0."""
+        return True
+
+    def _limits(self, x: sp.Symbol, cdir: int) -> list[sp.Expr]:
+        """Where the arguments go, for SymPy's `limit` and `series`, which assume continuity."""
+        limits = [suggested_limit(arg, x, 0, "-" if cdir == -1 else "+") for arg in self.args]
         if not all(limit.is_finite is not False for limit in limits):
             raise sp.PoleError(f"no expansion of {self.func} at infinity is known")
-        value = self.func(*limits)
+        if not self._is_continuous(limits, x):
+            # Not a PoleError, after which `limit` would put the limits in all the same.
+            raise PrecisionError(f"{shown(self)} may have a pole or a jump where it is expanded")
+        return limits
+
+    def _eval_nseries(self, x: sp.Symbol, n: int, logx: Any, cdir: int = 0) -> sp.Expr:
+        if any(arg.has(x) for arg in self.args[:-1]) or not isinstance(self, SeriesFunction):
+            self._limits(x, cdir)
+        return super()._eval_nseries(x, n, logx, cdir)
+
+    def _eval_as_leading_term(self, x: sp.Symbol, logx: Any, cdir: int) -> sp.Expr:
+        value = self.func(*self._limits(x, cdir))
         if value != 0:
+            if is_constant(value) and decided(sp.Ne, value, sp.S.Zero) is not sp.true:
+                raise PrecisionError(f"{shown(value)} may be 0, so the leading term is not known")
             return value
-        return self.series(x, 0, 12).removeO().as_leading_term(x, logx=logx, cdir=cdir)
+        return suggested_leading_term(suggested_series(self, x, 12), x, logx, cdir)
 
 
 @rule.register(SpecialFunction)
 def _by_kernel(expr: SpecialFunction) -> Rule:
-    return expr.args, partial(call_kernel, type(expr)._kernel)
+    return expr.args, expr._enclosure
 
 
 class SeriesFunction(SpecialFunction):
@@ -67,7 +101,9 @@ class SeriesFunction(SpecialFunction):
         k, parameter = new_index(), sp.Dummy()
         varied = [parameter if i == argindex else a for i, a in enumerate(self.args, start=1)]
         slope = self.func(*varied, evaluate=False)._summand(k).diff(parameter)
-        return count_sum(sp.Lambda(k, slope.subs(parameter, self.args[argindex - 1])), 0, sp.oo)
+        return count_sum(
+            sp.Lambda(k, substitute(slope, {parameter: self.args[argindex - 1]})), 0, sp.oo
+        )
 
     def _eval_rewrite_as_Sum(self, *args: sp.Expr, **_: Any) -> sp.Expr:
         k, node = new_index(), self.func(*args, evaluate=False)

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import sympy as sp
 from sympy.core.function import ArgumentIndexError
 
+from symcount.algebra.decisions import decided
 from symcount.algebra.held import held_factorial, held_gamma, held_power
 from symcount.algebra.products import merge_factors
 from symcount.evaluation.arithmetic import stepwise
@@ -19,7 +20,7 @@ from symcount.special.sums import new_index
 
 
 class _Tail(SpecialFunction):
-    """A tail probability of gfPd(α, β, δ, μ) at the integer x."""
+    """A tail probability of gfPd(α, β, δ, μ) at x, which is constant between integers."""
 
     nargs = 5
     _upper: ClassVar[bool]
@@ -35,20 +36,34 @@ class _Tail(SpecialFunction):
             raise ArgumentIndexError(self, argindex)
         # For any Poisson mixture, μ·d/dμ P(X > x) = (x + 1)·P(X = x + 1).
         *_, mu, x = self.args
-        return (1 if self._upper else -1) * (x + 1) * self._pmf(x + 1) / mu
+        if (count := _floor(x) + 1).is_nonpositive:
+            return sp.S.Zero
+        slope = merge_factors((1 if self._upper else -1) * count * self._pmf(count) / mu)
+        return sp.Piecewise((slope, decided(sp.Gt, count, sp.S.Zero)), (0, True))
+
+    def _is_continuous(self, limits: list[sp.Expr], x: sp.Symbol) -> bool:
+        _, beta, delta, _, point = limits
+        steps = self.args[-1].has(x) and point.is_integer is not False
+        return not (steps or beta == 0 or delta == 0)
 
     def _eval_rewrite_as_Sum(self, *args: sp.Expr, **_: Any) -> sp.Expr:
         k = new_index()
-        below = sp.Sum(self.func(*args)._pmf(k), (k, 0, args[-1]))
+        last = decided(sp.Max, _floor(args[-1]), sp.S.NegativeOne)
+        below = sp.Sum(self.func(*args)._pmf(k), (k, 0, last))
         return 1 - below if self._upper else below
 
     def _eval_rewrite_as_closed(self, *args: sp.Expr, **_: Any) -> sp.Expr | None:
         alpha, beta, delta, mu, x = args
         if not (beta == delta == 1 and x.is_nonnegative):
             return None
+        x = _floor(x)
         derivative = mittag_leffler(alpha, 1 + alpha, -mu, evaluate=False)._nth_derivative(x)
         above = merge_factors(held_power(mu, x + 1) * derivative / held_factorial(x))
         return (above if self._upper else 1 - above).rewrite("closed")
+
+
+def _floor(x: sp.Expr) -> sp.Expr:
+    return decided(sp.floor, x)
 
 
 def _at_integer(kernel: Callable[..., Number]) -> Callable[..., Number]:

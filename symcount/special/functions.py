@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import sympy as sp
 from flint import fmpq
 
 from symcount.algebra.held import held_factorial, held_gamma, held_power, substitute
 from symcount.algebra.hypergeometric import simplest_hyper
+from symcount.algebra.poles import is_likely_pole
 from symcount.algebra.products import merge_factors
+from symcount.algebra.suggestions import suggested_leading_term
 from symcount.errors import DomainError
+from symcount.evaluation.arithmetic import real
+from symcount.evaluation.conversion import to_fmpq
 from symcount.inputs import shown
 from symcount.kernels import named_series
 from symcount.kernels import prabhakar as prabhakar_kernel
@@ -19,9 +25,9 @@ from symcount.special.base import SeriesFunction
 _LONGEST_RECURRENCE = 16
 
 
-def _require(holds: bool, function: type, name: str, value: sp.Expr, rule: str) -> None:
+def _require(holds: bool, function: type, name: str, value: sp.Expr, need: str) -> None:
     if not holds:
-        raise DomainError(f"{name} = {shown(value)}, but {function.__name__} needs {rule}")
+        raise DomainError(f"{name} = {shown(value)}, but {function.__name__} needs {need}")
 
 
 def _rising(x: sp.Expr, n: sp.Expr) -> sp.Expr:
@@ -227,8 +233,8 @@ class eta(SeriesFunction):
         if z == 0:
             return first
         if alpha == 0 or nu == 0:
-            rule = "|z| < 1 when alpha*nu = 0, or its series diverges"
-            _require(not (abs(z) - 1).is_nonnegative, cls, "z", z, rule)
+            need = "|z| < 1 when alpha*nu = 0, or its series diverges"
+            _require(not (abs(z) - 1).is_nonnegative, cls, "z", z, need)
             return first * held_power(1 - z, -gamma)
         if alpha == nu == 1 and beta == gamma:
             return sp.exp(z)
@@ -251,6 +257,37 @@ class eta(SeriesFunction):
     def _convergence(self) -> sp.Basic:
         alpha, _, _, nu, z = self.args
         return _entire_or_disc(alpha * nu, z)
+
+    def _enclosure(self, *values: Number) -> Number:
+        """At β = γ = 0 the first term, Γ(γ)/Γ(β)^ν, depends on the way that they reach 0."""
+        total = super()._enclosure(*values)
+        if not (values[1] == 0 and values[2] == 0):
+            return total
+        (_, beta, gamma, _, _), nu = self.args, real(values[3], "nu")
+        is_a_limit = any(symbol.is_positive for symbol in beta.free_symbols | gamma.free_symbols)
+        if beta == gamma or not is_a_limit or (beta.is_Symbol and gamma.is_Symbol):
+            return total
+        ratio = beta / gamma
+        if not (ratio.is_Rational and ratio > 0 and (nu > 1 or nu == 1)):
+            raise DomainError(f"{shown(self)} jumps where beta = gamma = 0")
+        return total + to_fmpq(ratio - 1) if nu == 1 else total
+
+    def _is_continuous(self, limits: list[sp.Expr], x: sp.Symbol) -> bool:
+        _, beta, gamma, nu, _ = limits
+        if not any(arg.has(x) for arg in self.args[:-1]):
+            return True
+        return not (is_likely_pole(gamma) or (is_likely_pole(beta) and not nu.is_positive))
+
+    def _eval_as_leading_term(self, x: sp.Symbol, logx: Any, cdir: int) -> sp.Expr:
+        """Where γ → 0, the first term alone is singular."""
+        alpha, beta, gamma, nu, z = self.args
+        if gamma.has(x) and substitute(gamma, {x: 0}) == 0 and beta != 0:
+            # The other terms are bounded if their derivative in z is.
+            eta(alpha, beta + alpha, gamma + 1, nu, z, evaluate=False)._limits(x, cdir)
+            first = suggested_leading_term(eta_weight(*self.args[:4], sp.S.Zero), x, logx, cdir)
+            if first.as_coeff_exponent(x)[1].is_negative:
+                return first
+        return super()._eval_as_leading_term(x, logx, cdir)
 
     def _eval_is_real(self) -> bool | None:
         _, beta, gamma, _, _ = self.args
