@@ -38,6 +38,32 @@ class binomial(sp.binomial):
         return super()._eval_is_nonnegative() or None
 
 
+def sympy_class(head: Any) -> Any:
+    """The class that one of this module's stands in for, or else `head`."""
+    return head.__base__ if head.__module__ == __name__ else head
+
+
+def _perhaps_rational(_: sp.Expr) -> None:
+    """SymPy calls asin(n) irrational for every integer n, and so never 0."""
+
+
+# Each keeps its name, to print alike.
+asin, acos, atan, acot = _INVERSES = tuple(
+    type(f.__name__, (f,), {"_eval_is_rational": _perhaps_rational, "__module__": __name__})
+    for f in (sp.asin, sp.acos, sp.atan, sp.acot)
+)
+
+
+def without_false_facts(node: sp.Basic) -> sp.Basic:
+    """`node`, as a subclass that claims less if SymPy holds a false fact about it."""
+    if type(node) is sp.binomial and node.free_symbols and node.is_nonnegative is False:
+        return binomial(*node.args)
+    for honest in _INVERSES:
+        if type(node) is honest.__base__ and node.free_symbols and node.is_rational is False:
+            return honest(*node.args)
+    return node
+
+
 def register_judge(judge: Judge) -> Judge:
     """The evaluator, a layer above, lends its balls: a constant's exact value, or None."""
     _JUDGES.append(judge)
@@ -52,7 +78,8 @@ def decided(head: Any, *arguments: sp.Expr) -> sp.Basic:
     """`head(*arguments)` for a head in `DECIDING`, left unevaluated unless it is certain."""
     is_relation = issubclass(head, Relational)
     try:
-        if all(map(is_plain, arguments)) or sp.nan in arguments:
+        is_complex_mod = head is sp.Mod and any(x.has(sp.I) for x in arguments)
+        if (all(map(is_plain, arguments)) and not is_complex_mod) or sp.nan in arguments:
             return head(*arguments)
         if is_relation and _are_numbers(arguments) and (arguments[0] - arguments[1]).is_Rational:
             _require_real(head, arguments)
@@ -105,7 +132,9 @@ def is_plain(expr: sp.Basic) -> bool:
 
 def _is_opaque(expr: sp.Basic) -> bool:
     """Whether the signs that SymPy gives `expr` are neither sound rules nor our own."""
-    return not (isinstance(expr, _TRANSPARENT) or str(type(expr).__module__).startswith("symcount"))
+    module = str(type(expr).__module__)
+    is_ours = module.startswith("symcount") and module != __name__
+    return not (is_ours or isinstance(expr, _TRANSPARENT))
 
 
 def _is_plain_operand(expr: sp.Basic) -> bool:

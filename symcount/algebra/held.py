@@ -250,12 +250,13 @@ def _construct(head: Any, arguments: tuple[sp.Basic, ...]) -> sp.Basic:
     asks_signs = issubclass(head, sp.Function) or (head is sp.Pow and not arguments[1].is_Integer)
     if asks_signs and any(map(decisions.is_misjudged, arguments)):
         return (held_power if head is sp.Pow else head)(*arguments, evaluate=False)
-    if issubclass(head, sp.binomial):
-        top, bottom = arguments
-        called_negative = top.is_integer and bottom.is_odd and not top.is_number
-        if called_negative and not top.is_nonnegative:
-            return decisions.binomial(top, bottom)
-        head = sp.binomial
+    node = _evaluated(decisions.sympy_class(head), arguments)
+    if node.is_Mul and issubclass(head, sp.Function):  # atan(−n)
+        return node.func(*map(decisions.without_false_facts, node.args))
+    return decisions.without_false_facts(node)
+
+
+def _evaluated(head: Any, arguments: tuple[sp.Basic, ...]) -> sp.Basic:
     if head is sp.Pow:
         return held_power(*arguments)
     if head is sp.gamma:

@@ -48,13 +48,19 @@ def is_power_series(term: sp.Expr, limits: Sequence[Sequence[sp.Expr]], x: sp.Sy
 
     Then |g| has no local maximum, so a series that converges near x is inside its disc there.
     """
+    slope = ratio_slope(term, limits, x)
+    return slope is not None and not (slope.has(sp.I) or slope.has(x))
+
+
+def ratio_slope(term: sp.Expr, limits: Sequence[Sequence[sp.Expr]], x: sp.Symbol) -> sp.Expr | None:
+    """The numerator of g′/g for a term c(k) f(x) g(x)^k, and None for a term of another form."""
     indices = [k for k, *ends in limits if sp.Tuple(*ends).has(sp.oo, -sp.oo)]
-    growth = sp.S.Zero  # g′/g
+    growth = sp.S.Zero
     for factor in sp.Mul.make_args(term):
         if indices and factor.has(x) and factor.has(*indices):
             base, exponent = factor.as_base_exp()
             slope = exponent.diff(indices[0])
             if len(indices) > 1 or base.has(*indices) or slope.has(*indices):
-                return False
+                return None
             growth += (slope * sp.log(base)).diff(x)
-    return not (growth.has(sp.I) or sp.numer(sp.together(growth)).expand().has(x))
+    return sp.numer(sp.together(growth)).expand()

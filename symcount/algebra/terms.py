@@ -9,7 +9,7 @@ import sympy as sp
 
 from symcount.algebra.decisions import decided
 from symcount.algebra.held import held_gamma, held_power
-from symcount.algebra.poles import is_likely_pole
+from symcount.algebra.poles import is_likely_pole, may_be_pole
 
 
 class Source(NamedTuple):
@@ -130,6 +130,12 @@ class GammaTerm:
             ):
                 return True
         return False
+
+    def stays_clear_of_poles(self) -> sp.Basic:
+        """A condition under which no binomial or Pochhammer symbol is ∞/∞ for the first few k."""
+        tops = (s.partner for s in self.sources if s.partner and s.a != 0 and s.partner[0] != 0)
+        doubtful = (b for a, b in tops if a.is_positive and b.free_symbols and may_be_pole(b))
+        return sp.And(*(decided(sp.Gt, b, sp.S.Zero) for b in doubtful))
 
     def growth(self) -> sp.Expr:
         """ρ in |t(k)| ≈ k^(ρk) · Cᵏ · k^σ, from Stirling's formula."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 
 import sympy as sp
 from flint import arb, ctx, fmpq
@@ -12,6 +12,7 @@ from symcount.algebra.decomposition import decompose
 from symcount.algebra.held import held_power, substitute
 from symcount.algebra.identities import exact_limit
 from symcount.algebra.smoothness import is_smooth
+from symcount.algebra.termwise import termwise_condition
 from symcount.errors import DomainError, LimitError, PrecisionError
 from symcount.evaluation.arithmetic import power, whole_number
 from symcount.evaluation.program import Program, Rule, ordered_symbols, rule
@@ -38,7 +39,9 @@ def _at_point(expr: sp.Subs) -> Rule:
 def _derivative(expr: sp.Derivative) -> Rule:
     variables, orders = zip(*expr.variable_count, strict=True)
     if all(order.is_Integer for order in orders):
-        return (_worked_out(expr),), lambda value: value
+        conditions: list[sp.Basic] = []
+        formula = _worked_out(conditions, expr)
+        return (formula, sp.And(*conditions)), partial(_if_termwise, expr)
     symbols = ordered_symbols(expr)
 
     @lru_cache(maxsize=16)
@@ -53,19 +56,31 @@ def _derivative(expr: sp.Derivative) -> Rule:
     return (*orders, *symbols), slope
 
 
-def _worked_out(node: sp.Derivative) -> sp.Expr:
-    """The rules of differentiation, one step at a time, each behind its hypotheses."""
+def _if_termwise(node: sp.Derivative, slope: Number, is_valid: bool | None) -> Number:
+    if is_valid is False:
+        raise PrecisionError(f"{shown(node)} cannot be taken term by term at this point")
+    return slope if is_valid else indeterminate()
+
+
+def _worked_out(conditions: list[sp.Basic], node: sp.Derivative) -> sp.Expr:
+    """The rules of differentiation, one step at a time, with `conditions` left to check."""
     expr = node.expr
     for x, order in node.variable_count:
         for _ in range(order):
-            expr = expr.replace(lambda part: isinstance(part, sp.Derivative), _worked_out)
+            expr = expr.replace(_is_derivative, partial(_worked_out, conditions))
             expr = expr.replace(_is_short_product, _written_out)
             if not is_smooth(expr, x, any_series=True):
                 raise PrecisionError(f"{shown(node)} may cross a kink or leave a series; use diff")
-            expr = expr.replace(_is_sum, _termwise).diff(x)
+            expr = expr.replace(_is_sum, _termwise)
+            conditions += [termwise_condition(s.function, s.limits, x) for s in expr.atoms(sp.Sum)]
+            expr = expr.diff(x)
             if expr.has(sp.Derivative):
                 raise DomainError(f"no formula is known for {shown(node)}")
     return expr
+
+
+def _is_derivative(part: sp.Basic) -> bool:
+    return isinstance(part, sp.Derivative)
 
 
 def _is_sum(part: sp.Basic) -> bool:
@@ -149,7 +164,8 @@ class _Products:
     def _compile_closed_form(self, start: int) -> Program | None:
         """∏ (ak + b)^d over 0 ≤ k < n is (aⁿ (b/a)ₙ)^d, if d is whole or each factor positive."""
         k, n = sp.symbols("k n", cls=sp.Dummy, integer=True, nonnegative=True)
-        terms = decompose(substitute(self._factor, {self._index: k + start}), k)
+        factor = substitute(self._factor, {self._index: k + start})
+        terms = decompose(sp.factor(factor) if factor.is_rational_function(k) else factor, k)
         if terms is None or len(terms) > 1 or terms[0].sources:
             return None
         (term,) = terms
@@ -157,7 +173,7 @@ class _Products:
         factors = [held_power(term.coefficient, n), held_power(term.base, pairs)]
         factors.append(sp.exp(term.quadratic * pairs * (2 * n - 1) / 3))
         for a, b, c, d in term.powers:
-            if c != 0 or not a.is_number or not (d.is_Integer or (a.is_positive and b.is_positive)):
+            if c != 0 or not (d.is_Integer or (a.is_positive and b.is_positive)):
                 return None
             factors.append(held_power(held_power(a, n) * sp.rf(b / a, n), d))
         return Program([sp.Mul(*factors)], [n, *self._symbols])

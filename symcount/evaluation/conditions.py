@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Sequence
+from contextvars import ContextVar
 from functools import cache, lru_cache, reduce
 
 import sympy as sp
@@ -13,6 +14,8 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import BooleanAtom, BooleanFunction
 
 from symcount.algebra.decisions import register_judge
+from symcount.algebra.identities import show_zero
+from symcount.budget import SECOND, within
 from symcount.errors import DomainError, SymcountError
 from symcount.evaluation.arithmetic import is_unknown, real
 from symcount.evaluation.conversion import simplest
@@ -22,6 +25,7 @@ from symcount.inputs import shown
 from symcount.kernels.balls import Number, ball, indeterminate, working_precision
 
 _DECIDING_BITS = (64, 256, 2048)
+_SEEKING_TIE = ContextVar("seeking_tie", default=False)
 
 # Each comparison beside its negation: on balls, False only means "not known to be true".
 _COMPARISONS = {
@@ -115,7 +119,29 @@ def _exact_value(constant: sp.Basic) -> sp.Basic | None:
                 if value is not None and isinstance(value := simplest(value), fmpq):
                     return sp.Rational(int(value.p), int(value.q))
                 if isinstance(value, acb) and value.is_finite() and not value.imag.contains(0):
-                    break
+                    return None
+            return None if _SEEKING_TIE.get() else _at_a_tie(constant)
     except SymcountError:
-        pass
-    return None
+        return None
+
+
+def _at_a_tie(constant: sp.Basic) -> sp.Basic | None:
+    """No ball settles floor(log 8/log 2), but an identity may."""
+    if isinstance(constant, Relational):
+        gap, value = constant.lhs - constant.rhs, constant.func(0, 0)
+    elif isinstance(constant, (sp.floor, sp.ceiling)):
+        with working_precision(_DECIDING_BITS[-1]):
+            whole = ball(Program(constant.args, ())(())[0]).unique_fmpz()
+        if whole is None:
+            return None
+        gap, value = constant.args[0] - int(whole), sp.Integer(int(whole))
+    else:
+        return None
+    with working_precision(_DECIDING_BITS[0]):
+        if not ball(Program([gap], ())(())[0]).is_finite():
+            return None
+    token = _SEEKING_TIE.set(True)  # the search substitutes too
+    try:
+        return None if within(lambda: show_zero(gap), None, units=SECOND / 4) is None else value
+    finally:
+        _SEEKING_TIE.reset(token)

@@ -8,6 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from symcount.algebra.suggestions import rough_value
 from symcount.errors import DomainError, LimitError, PrecisionError
+from symcount.evaluation.arithmetic import analytic
 from symcount.evaluation.conversion import from_mpmath, to_mpmath
 from symcount.evaluation.estimates import declare_estimate
 from symcount.evaluation.program import Rule, rule
@@ -40,6 +41,37 @@ def _by_evalf(expr: sp.Function) -> Rule:
         return widen(fine, abs(fine - at(ctx.prec - 16, values)) + abs(fine) / 2 ** (ctx.prec - 16))
 
     return expr.args, estimate
+
+
+_POLYNOMIALS = {
+    sp.legendre: "legendre_p",
+    sp.hermite: "hermite_h",
+    sp.chebyshevt: "chebyshev_t",
+    sp.chebyshevu: "chebyshev_u",
+    sp.laguerre: "laguerre_l",
+    sp.assoc_laguerre: "laguerre_l",
+    sp.gegenbauer: "gegenbauer_c",
+    sp.jacobi: "jacobi_p",
+}
+
+
+def _polynomial(expr: sp.Function) -> Rule:
+    """Certified at a whole degree, where Arb and SymPy mean the same by it."""
+    in_arb, (_, estimate) = analytic(_POLYNOMIALS[type(expr)]), _by_evalf(expr)
+
+    def value(degree: Number, *others: Number) -> Number:
+        n = exact_integer(degree)
+        if n is None or n < 0:
+            return estimate(degree, *others)
+        if n > _LARGEST_ARGUMENT:
+            raise LimitError(f"{expr.func} is evaluated only for degrees to {_LARGEST_ARGUMENT:,}")
+        return in_arb(degree, *others)
+
+    return expr.args, value
+
+
+for _head in _POLYNOMIALS:
+    rule.register(_head, _polynomial)
 
 
 def _as_sympy(value: Ball, bits: int) -> sp.Expr:

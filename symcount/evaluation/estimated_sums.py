@@ -12,21 +12,30 @@ from symcount.kernels.balls import Ball, Number, ball, indeterminate, widen
 
 MAX_TERMS = 1_000_000
 _FARTHEST = 2**60
+_COSTLY_REACH = 2000
 _RUN = 24  # this many negligible terms in a row end a sweep
 
 
-def estimate_series(term: Callable[[int], Number], start: int, stop: int | None) -> Ball:
-    """Survey the terms on a geometric grid, and sum outwards from every point that matters."""
+def estimate_series(
+    term: Callable[[int], Number], start: int, stop: int | None, is_costly: bool
+) -> Ball:
+    """Survey the terms on a geometric grid, and sum outwards from every point that matters.
+
+    If a term `is_costly` in proportion to its index, the survey ends soon after they die away.
+    """
     term = lru_cache(maxsize=8)(term)
     size = cache(lambda k: max(_size(term, j) for j in range(k, k + 3)))
-    grid = _survey(term, size, start, stop)
+    grid = _survey(term, size, start, stop, is_costly)
     best = max(range(len(grid)), key=lambda index: size(grid[index]))
-    if stop is None and size(grid[-1]) * grid[-1] * 2**10 > size(grid[best]) > 0:
+    # A term such as log(1 − 2⁻ᵏ) sinks into its own rounding, which more bits will lower.
+    noise = size(grid[-1]) if _is_blurred(term(grid[-1])) else arb(0)
+    if stop is None and (size(grid[-1]) - noise) * grid[-1] * 2**10 > size(grid[best]) > 0:
         raise PrecisionError(
             f"no sum is found for the series: its term at {grid[-1]:.0e} is still not small"
         )
     peak = _climb(size, grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)])
     negligible = max(size(peak), size(grid[best])) * arb(2) ** (-ctx.prec - 20)
+    negligible = max(negligible, 4 * noise)
     seeds = sorted({peak, *(k for k in grid if size(k) > negligible)})
     far = [k for k in (peak - MAX_TERMS // 2, peak + MAX_TERMS // 2) if start <= k <= grid[-1]]
     if any(size(k) > negligible for k in far):
@@ -48,7 +57,11 @@ def _size(term: Callable[[int], Number], k: int) -> arb:
 
 
 def _survey(
-    term: Callable[[int], Number], size: Callable[[int], arb], start: int, stop: int | None
+    term: Callable[[int], Number],
+    size: Callable[[int], arb],
+    start: int,
+    stop: int | None,
+    is_costly: bool,
 ) -> list[int]:
     """Grid points up to the end of the range, or as far as the terms can be computed."""
     grid, offset = [], 0
@@ -60,13 +73,11 @@ def _survey(
                 raise
             break
         k = start + offset
-        if (
-            grid
-            and size(k) > size(grid[-1])
-            and any(_is_blurred(term(j)) for j in range(k, k + 3))
-            and size(grid[-1]) < max(map(size, grid)) * arb(2) ** (-ctx.prec - 20)
-        ):
-            break  # the terms have died away, and it is their rounding that grows
+        if grid and size(grid[-1]) < max(map(size, grid)) * arb(2) ** (-ctx.prec - 20):
+            is_rounding = any(_is_blurred(term(j)) for j in range(k, k + 3))
+            grows = size(k) > size(grid[-1])
+            if is_rounding if grows else is_costly and offset > _COSTLY_REACH:
+                break
         grid.append(k)
         offset += max(3, offset // (4 if offset < MAX_TERMS else 1))
     return grid

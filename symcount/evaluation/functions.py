@@ -103,6 +103,20 @@ def _catalan(n: Number) -> Number:
     return fmpq(-1, 2) if n == -1 else ar.binomial(2 * n, n) / (n + 1)
 
 
+def _fibonacci(n: Number, x: Number | int = 1) -> Number:
+    """Fₙ(x), the corner of the nth power of [[x, 1], [1, 0]]. F₋ₙ = (−1)ⁿ⁺¹ Fₙ."""
+    index = ar.whole_number(abs(n), "the size of the index of a Fibonacci number")
+    sign = -1 if ar.real(n, "the index of a Fibonacci number") < 0 and index % 2 == 0 else 1
+    if x == 1:
+        return sign * arb.fib(index)
+    low, high = ball(0), ball(1)
+    for digit in f"{index:b}":  # from (Fₘ, Fₘ₊₁) to (F₂ₘ, F₂ₘ₊₁)
+        low, high = low * (2 * high - x * low), low * low + high * high
+        if digit == "1":
+            low, high = high, x * high + low
+    return sign * low
+
+
 def _heaviside(x: Number, at_zero: Number) -> Number:
     return at_zero if x == 0 else (1 + ar.sign(ar.real(x, "the argument of Heaviside"))) / 2
 
@@ -145,7 +159,7 @@ _FUNCTIONS: dict[type, Callable[..., Any]] = {
     sp.ff: ar.falling,
     sp.binomial: ar.binomial,
     sp.catalan: _catalan,
-    sp.fibonacci: lambda n: arb.fib(ar.whole_number(n, "the index of a Fibonacci number")),
+    sp.fibonacci: _fibonacci,
     sp.bell: ar.touchard,
     sp.beta: _beta,
     sp.polygamma: _polygamma,

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import sympy as sp
-from flint import acb, fmpq
+from flint import acb, arb, fmpq
 
 from symcount.algebra.regrouping import alignments, regrouped
 from symcount.algebra.terms import GammaTerm, diverges
 from symcount.errors import PrecisionError
-from symcount.evaluation.arithmetic import add, is_pole
+from symcount.evaluation.arithmetic import add, is_infinite, is_pole
 from symcount.evaluation.conversion import simplest
 from symcount.evaluation.program import Program, call_kernel
 from symcount.kernels.balls import Number, ball, indeterminate, unknown
@@ -45,6 +45,8 @@ class CompiledTerm:
         for a, b, p in zip(above[::3], above[1::3], above[2::3], strict=True):
             if _meets_pole(a, b, start, stop) and not ball(p).real <= 0:
                 return None
+        if isinstance(reals[0], arb) and is_infinite(reals[0]):  # 0^(k²)
+            return None
         offsets = range(2 + 3 * len(self.term.gammas), len(reals), 4)  # b in (ak + b)^(ck + d)
         for index, value in enumerate(reals):
             if isinstance(value, acb) and index not in offsets and not value.imag.is_zero():

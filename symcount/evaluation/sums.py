@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import sympy as sp
 from flint import acb, arb, fmpq
+from sympy.functions.special.polynomials import OrthogonalPolynomial
 
 from symcount.algebra.decomposition import decompose, linear_parts
 from symcount.algebra.held import substitute
@@ -176,12 +177,15 @@ class _Series:
             raise failure
         self._term(values, start)  # a term that is not defined is the better reason to refuse
         declare_estimate(f"the sum of {shown(self._summand)}")
-        return estimate_series(partial(self._term, values), start, stop)
+        is_costly = self._summand.has(sp.Product, OrthogonalPolynomial)
+        return estimate_series(partial(self._term, values), start, stop, is_costly)
 
     def _turning_points(self) -> list[int]:
         """The last k ≥ 0 before each argument of a gamma function or a root changes sign."""
         terms = [compiled.term for compiled in self._gamma_terms()]
-        lines = [factor[:2] for term in terms for factor in (*term.sources, *term.powers)]
+        lines = [source[:2] for term in terms for source in term.sources]
+        for a, b, c, d in (factor for term in terms for factor in term.powers):
+            lines += [] if c == 0 and d.is_Integer and d > 0 else [(a, b)]
         for node in self._summand.atoms(sp.loggamma):
             lines += filter(None, [linear_parts(node.args[0], self._k)])
         zeros = (-b / a for a, b in lines if a != 0)

@@ -35,6 +35,7 @@ from symcount.kernels.series.term import (
     simplest,
     size_bits,
 )
+from symcount.kernels.sizes import checked_bits
 
 _SMALL_PARAMETER = 100  # for Arb's own functions
 _SMALL_ARGUMENT = 1000
@@ -274,7 +275,8 @@ def _beta_series(a: Real, b: Real, x: Real) -> Ball:
 
 def _guarded(*values: Number) -> AbstractContextManager[None]:
     """More bits, to cover exponentials of the values."""
-    return working_precision(ctx.prec + 16 + max(map(size_bits, values)))
+    size = checked_bits(max(map(size_bits, values)), "an argument")
+    return working_precision(ctx.prec + 16 + size)
 
 
 def _first_tight(quick: Callable[..., Ball], sure: Callable[..., Ball], *arguments: object) -> Ball:

@@ -22,6 +22,12 @@ from symcount.kernels.balls import Number, unknown
 from symcount.special.sums import count_sum, new_index
 
 
+def _may_be_zero(constant: sp.Expr) -> bool:
+    """Whether the evaluator finds it small, but cannot tell it from 0."""
+    is_small = decided(sp.Lt, sp.Abs(constant, evaluate=False), sp.S.One) is sp.true
+    return is_small and decided(sp.Ne, constant, sp.S.Zero) is not sp.true
+
+
 class SpecialFunction(Certified, sp.Function):
     """A function with a certified kernel. Its arguments follow the rules for numbers in."""
 
@@ -71,10 +77,13 @@ class SpecialFunction(Certified, sp.Function):
     def _eval_as_leading_term(self, x: sp.Symbol, logx: Any, cdir: int) -> sp.Expr:
         value = self.func(*self._limits(x, cdir))
         if value != 0:
-            if is_constant(value) and decided(sp.Ne, value, sp.S.Zero) is not sp.true:
+            if is_constant(value) and _may_be_zero(value):
                 raise PrecisionError(f"{shown(value)} may be 0, so the leading term is not known")
             return value
-        return suggested_leading_term(suggested_series(self, x, 12), x, logx, cdir)
+        for order in (2, 4, 12):
+            if (terms := suggested_series(self, x, order)) != 0:
+                return suggested_leading_term(terms, x, logx, cdir)
+        raise PrecisionError(f"{shown(self)} vanishes to so high an order that it is not expanded")
 
 
 @rule.register(SpecialFunction)

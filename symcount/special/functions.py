@@ -276,6 +276,8 @@ class eta(SeriesFunction):
         _, beta, gamma, nu, _ = limits
         if not any(arg.has(x) for arg in self.args[:-1]):
             return True
+        if self.args[1] == self.args[2] and beta == 0:  # the first term is Γ(β)^(1−ν)
+            return bool((nu - 1).is_positive) or self.args[3] == 1
         return not (is_likely_pole(gamma) or (is_likely_pole(beta) and not nu.is_positive))
 
     def _eval_as_leading_term(self, x: sp.Symbol, logx: Any, cdir: int) -> sp.Expr:

@@ -56,7 +56,14 @@ def summation(
         named = [_partial_sum(t, start, stop) for t in terms]
     if None in named and divergent and diverges(terms):
         raise DomainError(f"the series of {shown(summand)} diverges")
-    return plain if None in named else _tidy(sp.Add(*named))
+    if None in named:
+        return plain
+    total = _tidy(sp.Add(*named))
+    if not total.has(sp.hyper):
+        return total
+    # A pFq ends at a zero that the summand may leave again, as binomial(2k + a, k) does at a = −4.
+    regular = sp.And(*(term.reindexed(start).stays_clear_of_poles() for term in terms))
+    return sp.Piecewise((total, regular), (plain, True))
 
 
 def _tidy(total: sp.Expr) -> sp.Expr:

@@ -11,8 +11,8 @@ from sympy.printing.precedence import PRECEDENCE
 from symcount.algebra.decomposition import decompose
 from symcount.algebra.held import substitute
 from symcount.algebra.hypergeometric import split_hypergeometric_sum
-from symcount.algebra.smoothness import is_power_series
 from symcount.algebra.suggestions import on_request
+from symcount.algebra.termwise import termwise_condition
 from symcount.evaluation.hooks import Certified, is_constant
 from symcount.evaluation.program import Rule, rule
 from symcount.evaluation.sums import sum_rule
@@ -103,16 +103,9 @@ class count_sum(BoundExpression):
         return ((self.variable, *self.args[1:]),)
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr | None:
-        # Σ x³/(1 + x²)ᵏ has the slope 1 at 0, though each term has the slope 0. Such a derivative
-        # stays unevaluated, and the evaluator checks it at the point.
-        k = self.variable
-        ratios = [f for f in self.body.atoms(sp.Pow, sp.exp) if f.as_base_exp()[1].has(k)]
-        geometric = sp.Mul(*(f for f in ratios if not f.as_base_exp()[0].has(k)))
-        if not is_power_series(geometric, self.limits, symbol):
-            terms = decompose(self.body, k)
-            if terms is None or not all(term.growth().is_negative for term in terms):
-                return None
-        return super()._eval_derivative(symbol)
+        if (termwise := super()._eval_derivative(symbol)) is None:
+            return None
+        return sp.Piecewise((termwise, termwise_condition(self.body, self.limits, symbol)))
 
     def _written_out(self, most: int) -> sp.Expr:
         _, start, stop = self.args
