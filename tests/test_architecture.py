@@ -1,8 +1,10 @@
 """Imports run one way, and the public names are deliberate."""
 
 import ast
+import re
 import subprocess
 import sys
+from fnmatch import fnmatch
 
 import pytest
 from references import ROOT
@@ -55,6 +57,47 @@ def test_imports_run_one_way():
             if (upwards and layer != "errors") or (own == "kernels" and package == "sympy"):
                 faults.append(f"{path.relative_to(ROOT)} imports {module}")
     assert faults == []
+
+
+# What SymPy works out by heuristics, as a method or as a function.
+SUGGESTING = re.compile(
+    r"doit|evalf|n|N|(|a|n|l)series|limit|limit_seq|as_leading_term|leadterm|equals|is_constant"
+    r"|n?simplify|(gamma|comb|trig|hyper|bessel)simp|hyperexpand|integrate|summation"
+    r"|nsolve|solveset|fps|residue"
+)
+WITHOUT_SYMPY = ["kernels/*", "checker/*"]
+# These are to lose their exemption.
+UNCHECKED = ["proof/*", "algebra/identities/*", "families/dispersion*.py", "ledger/*"]
+
+
+def suggestions_used(tree):
+    """The lines that call such a method, or name such a function of SymPy's."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom) and re.match(r"sympy(?!\.core$)", node.module):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.Attribute) and ast.unparse(node.value) in ("sp", "sympy"):
+            names = [node.attr]
+        elif isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute):
+            names = [node.func.attr]
+        else:
+            continue
+        yield from ((node.lineno, name) for name in names if SUGGESTING.fullmatch(name))
+
+
+def test_sympy_suggests_in_one_module_only():
+    faults = set()
+    for path in SOURCES:
+        name, text = path.relative_to(ROOT / "symcount").as_posix(), path.read_text("utf-8")
+        # The search decides nothing: the checker confirms whatever it finds.
+        exempt = ["algebra/suggestions.py", "search/*", *WITHOUT_SYMPY, *UNCHECKED]
+        if not any(fnmatch(name, pattern) for pattern in exempt):
+            faults |= {f"{name}:{line} {call}" for line, call in suggestions_used(ast.parse(text))}
+    assert sorted(faults) == []
+
+
+@pytest.mark.parametrize("code", ["e.doit()", "map(sp.simplify, es)", "from sympy import limit"])
+def test_a_suggestion_is_noticed(code):
+    assert list(suggestions_used(ast.parse(code)))
 
 
 @pytest.mark.parametrize("name", sc.__all__)

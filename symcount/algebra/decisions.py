@@ -48,19 +48,19 @@ def _perhaps_rational(_: sp.Expr) -> None:
 
 
 # Each keeps its name, to print alike.
-asin, acos, atan, acot = _INVERSES = tuple(
-    type(f.__name__, (f,), {"_eval_is_rational": _perhaps_rational, "__module__": __name__})
+_STAND_INS: dict[type, Any] = {
+    f: type(f.__name__, (f,), {"_eval_is_rational": _perhaps_rational, "__module__": __name__})
     for f in (sp.asin, sp.acos, sp.atan, sp.acot)
-)
+}
+asin, acos, atan, acot = _STAND_INS.values()  # where pickle finds them
 
 
 def without_false_facts(node: sp.Basic) -> sp.Basic:
     """`node`, as a subclass that claims less if SymPy holds a false fact about it."""
     if type(node) is sp.binomial and node.free_symbols and node.is_nonnegative is False:
         return binomial(*node.args)
-    for honest in _INVERSES:
-        if type(node) is honest.__base__ and node.free_symbols and node.is_rational is False:
-            return honest(*node.args)
+    if (honest := _STAND_INS.get(type(node))) and node.free_symbols and node.is_rational is False:
+        return honest(*node.args)
     return node
 
 

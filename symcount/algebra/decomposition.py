@@ -75,7 +75,9 @@ def _sum_of_terms(expr: sp.Expr, k: sp.Symbol) -> list[GammaTerm]:
     if expr.is_Pow or isinstance(expr, (sp.exp, held_power)):
         base, exponent = (sp.E, *expr.args)[-2:]
         return _power(base, exponent, k)
-    if (line := linear_parts(expr, k)) is not None:
+    # A held 0 stays a coefficient, where the series that it multiplies is still examined.
+    is_held = expr.is_Add and expr.has(sp.UnevaluatedExpr)
+    if not is_held and (line := linear_parts(expr, k)) is not None:
         return [_linear_power(*line, sp.S.Zero, sp.S.One)]
     if expr.is_Add:
         return [term for part in expr.args for term in _sum_of_terms(part, k)]

@@ -16,6 +16,7 @@ from sympy.printing.precedence import PRECEDENCE
 
 from symcount.algebra import decisions
 from symcount.algebra.smoothness import differentiated
+from symcount.errors import SymcountError
 
 LARGEST_EXPANDED = 500  # 500! has 3,768 bits
 _LARGEST_POWER_BITS = 4000
@@ -186,7 +187,7 @@ def _under(bound: Sequence[sp.Symbol], body: sp.Basic, values: Values) -> tuple[
 def _in_binder(node: sp.Basic, values: Values, visit: Any) -> sp.Basic:
     if isinstance(node, sp.Lambda):
         variables, body = _under(node.variables, node.expr, values)
-        return node if body == node.expr else sp.Lambda(tuple(variables), body)
+        return node if body == node.expr else node.func(tuple(variables), body)
     if isinstance(node, sp.Limit):
         body, variable, point, side = node.args
         (variable,), body = _under([variable], body, values)
@@ -250,7 +251,12 @@ def _construct(head: Any, arguments: tuple[sp.Basic, ...]) -> sp.Basic:
     asks_signs = issubclass(head, sp.Function) or (head is sp.Pow and not arguments[1].is_Integer)
     if asks_signs and any(map(decisions.is_misjudged, arguments)):
         return (held_power if head is sp.Pow else head)(*arguments, evaluate=False)
-    node = _evaluated(decisions.sympy_class(head), arguments)
+    try:
+        node = _evaluated(decisions.sympy_class(head), arguments)
+    except ValueError as error:
+        if isinstance(error, SymcountError) or not issubclass(head, sp.Function):
+            raise
+        return head(*arguments, evaluate=False)  # the evaluator gives its value, or a clear error
     if node.is_Mul and issubclass(head, sp.Function):  # atan(−n)
         return node.func(*map(decisions.without_false_facts, node.args))
     return decisions.without_false_facts(node)

@@ -8,7 +8,7 @@ from sympy.core.relational import Relational
 from symcount.algebra.decisions import is_plain
 from symcount.algebra.decomposition import decompose, linear_parts
 from symcount.algebra.held import substitute
-from symcount.algebra.terms import GammaTerm
+from symcount.algebra.terms import GammaTerm, diverges
 
 _CASES = (sp.Piecewise, sp.KroneckerDelta, sp.Heaviside, sp.Min, sp.Max, sp.Abs, sp.sign)
 
@@ -42,6 +42,24 @@ def tail_terms(summand: sp.Expr, k: sp.Symbol) -> list[GammaTerm] | None:
     """`summand` as gamma terms for all large k, if it has that form."""
     pieces = smooth_pieces(summand, k)
     return decompose(pieces[-1][0] if pieces else summand, k)
+
+
+def diverges_despite_logarithms(summand: sp.Expr, k: sp.Symbol) -> bool:
+    """Whether `summand` is a gamma term times powers of logarithms, and its series diverges.
+
+    For large k such a factor is positive and above 1, or above 1/k if a power is negative.
+    """
+    others, least = [], sp.S.One
+    for factor in sp.Mul.make_args(summand):
+        base, power = factor.as_base_exp()
+        is_slow = isinstance(base, (sp.log, sp.harmonic)) and len(base.args) == 1
+        line = linear_parts(base.args[0], k) if is_slow and power.is_Rational else None
+        if line is None or not (line[0].is_positive and line[1].is_real):
+            others.append(factor)
+        elif power < 0:
+            least = 1 / (k + 1)
+    terms = decompose(sp.Mul(least, *others), k)
+    return terms is not None and len(terms) == 1 and diverges(terms)
 
 
 def _as_piecewise(node: sp.Expr) -> sp.Expr:

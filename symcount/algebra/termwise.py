@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import sympy as sp
 
@@ -28,7 +29,19 @@ def termwise_condition(
     for k in (k for k, *ends in limits if sp.Tuple(*ends).has(sp.oo, -sp.oo)):
         index = sp.Dummy(integer=True, nonnegative=True)
         for term in decompose(substitute(summand, {k: index}), index) or ():
+            # A factor such as (xk + 1)^−2 stops falling where its slope vanishes.
+            moving = [f for f in term.gammas + term.powers if f[0].has(x)]
+            gammas = tuple(f for f in term.gammas if f not in moving)
+            steady = replace(
+                term, gammas=gammas, powers=tuple(f for f in term.powers if f not in moving)
+            )
+            conditions += [_nonzero_or_convergent(a, steady) for a, *_ in moving]
             slope = ratio_slope(term.base**index, [(index, 0, sp.oo)], x)
             if slope is not None and slope.has(x):
-                conditions.append(decided(sp.Ne, slope, sp.S.Zero) | (term * _INDEX).convergence())
+                conditions.append(_nonzero_or_convergent(slope, term))
     return sp.And(*conditions)
+
+
+def _nonzero_or_convergent(slope: sp.Expr, term: GammaTerm) -> sp.Basic:
+    is_nonzero = decided(sp.Ne, slope, sp.S.Zero)
+    return is_nonzero if is_nonzero is sp.true else is_nonzero | (term * _INDEX).convergence()

@@ -64,7 +64,7 @@ def _survey(
     is_costly: bool,
 ) -> list[int]:
     """Grid points up to the end of the range, or as far as the terms can be computed."""
-    grid, offset = [], 0
+    grid, offset = list[int](), 0
     while start + offset + 2 <= (start + _FARTHEST if stop is None else stop):
         try:
             size(start + offset)

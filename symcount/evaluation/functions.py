@@ -72,6 +72,13 @@ def _zeta(s: Number, a: Number | int = 1) -> Number:
     return value.real if is_real and (a > 0 or exact_integer(s) is not None) else value
 
 
+def _alternating_zeta(s: Number, a: Number | int = 1) -> Number:
+    """Σ (−1)ᵏ (k + a)^−s, from its even and its odd terms."""
+    if s == 1:
+        return (_polygamma(fmpq(0), (a + fmpq(1)) / 2) - _polygamma(fmpq(0), a / fmpq(2))) / 2
+    return (_zeta(s, a / fmpq(2)) - _zeta(s, (a + fmpq(1)) / 2)) * ar.power(fmpq(2), -s)
+
+
 def _harmonic(n: Number, order: Number | int = 1) -> Number:
     if n == 0:
         return fmpq(0)
@@ -164,6 +171,7 @@ _FUNCTIONS: dict[type, Callable[..., Any]] = {
     sp.beta: _beta,
     sp.polygamma: _polygamma,
     sp.zeta: _zeta,
+    sp.dirichlet_eta: _alternating_zeta,
     sp.harmonic: _harmonic,
     sp.LambertW: _lambert_w,
     sp.airyaiprime: partial(_airy_slope, 1),

@@ -12,7 +12,7 @@ from sympy.functions.special.polynomials import OrthogonalPolynomial
 
 from symcount.algebra.decomposition import decompose, linear_parts
 from symcount.algebra.held import substitute
-from symcount.algebra.pieces import smooth_pieces
+from symcount.algebra.pieces import diverges_despite_logarithms, smooth_pieces
 from symcount.errors import DomainError, PrecisionError
 from symcount.evaluation.arithmetic import add
 from symcount.evaluation.estimated_sums import MAX_TERMS, estimate_series
@@ -176,9 +176,17 @@ class _Series:
         if isinstance(failure, PrecisionError):
             raise failure
         self._term(values, start)  # a term that is not defined is the better reason to refuse
+        if stop is None and not self._symbols and self._diverges():
+            raise DivergenceError(f"the series of {shown(self._summand)} diverges")
         declare_estimate(f"the sum of {shown(self._summand)}")
         is_costly = self._summand.has(sp.Product, OrthogonalPolynomial)
         return estimate_series(partial(self._term, values), start, stop, is_costly)
+
+    def _diverges(self) -> bool:
+        constant, varying = self._summand.as_independent(self._k, as_Add=False)
+        if ball(Program([constant], ())(())[0]).contains(0):
+            return False
+        return diverges_despite_logarithms(varying, self._k)
 
     def _turning_points(self) -> list[int]:
         """The last k ≥ 0 before each argument of a gamma function or a root changes sign."""

@@ -286,7 +286,9 @@ class eta(SeriesFunction):
         if gamma.has(x) and substitute(gamma, {x: 0}) == 0 and beta != 0:
             # The other terms are bounded if their derivative in z is.
             eta(alpha, beta + alpha, gamma + 1, nu, z, evaluate=False)._limits(x, cdir)
-            first = suggested_leading_term(eta_weight(*self.args[:4], sp.S.Zero), x, logx, cdir)
+            first = suggested_leading_term(
+                eta_weight(alpha, beta, gamma, nu, sp.S.Zero), x, logx, cdir
+            )
             if first.as_coeff_exponent(x)[1].is_negative:
                 return first
         return super()._eval_as_leading_term(x, logx, cdir)

@@ -13,7 +13,7 @@ from symcount.algebra.held import substitute
 from symcount.algebra.hypergeometric import split_hypergeometric_sum
 from symcount.algebra.suggestions import on_request
 from symcount.algebra.termwise import termwise_condition
-from symcount.evaluation.hooks import Certified, is_constant
+from symcount.evaluation.hooks import Binder, Certified, is_constant
 from symcount.evaluation.program import Rule, rule
 from symcount.evaluation.sums import sum_rule
 from symcount.inputs import as_expr
@@ -33,8 +33,8 @@ def canonical(function: sp.Lambda) -> sp.Lambda:
     choices = (sp.Dummy(variable.name, index, **variable.assumptions0) for index in count())
     standard = next(choice for choice in choices if choice not in taken)
     if standard == variable:
-        return function
-    return sp.Lambda(standard, substitute(function.expr, {variable: standard}))
+        return function if isinstance(function, Binder) else Binder(standard, function.expr)
+    return Binder(standard, substitute(function.expr, {variable: standard}))
 
 
 class BoundExpression(Certified, sp.Expr):

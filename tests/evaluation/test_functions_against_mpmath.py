@@ -68,6 +68,7 @@ ONE = {getattr(sp, name): getattr(mp, name) for name in SAME_NAME.split()} | {
     sp.factorial2: mp.fac2,
     sp.catalan: lambda n: 4**n * mp.gamma(n + 0.5) * mp.rgamma(n + 2) / mp.sqrt(mp.pi),
     sp.fibonacci: mp.fib,
+    sp.dirichlet_eta: mp.altzeta,
     sp.harmonic: mp.harmonic,
     sp.LambertW: mp.lambertw,
     sp.airyaiprime: lambda z: mp.airyai(z, 1),

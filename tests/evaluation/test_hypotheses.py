@@ -87,7 +87,14 @@ def test_an_infinite_product_is_estimated():
 
 
 @pytest.mark.parametrize(
-    "term", [1 / (k + 1), k / (k + 1) - k / (k + 2), 2**k - 3**k, 1 / (k + 1) - 1 / (2 * k + 1)]
+    "term",
+    [
+        1 / (k + 1),
+        k / (k + 1) - k / (k + 2),
+        2**k - 3**k,
+        sp.log(k + 2) / (k + 1),
+        1 / (k + 1) - 1 / (2 * k + 1),
+    ],
 )
 def test_divergence_that_is_shown(term):
     with pytest.raises(sc.DomainError, match="diverges"):
