@@ -167,6 +167,7 @@ def logarithmic_series(z: Term) -> Clauses:
     yield [z >= -1, z < 1], eq(series(lambda k: z ** (k + 1) / (k + 1)), -log(1 - z))
     odd = series(lambda k: (-1) ** k * z ** (2 * k + 1) / (2 * k + 1))
     yield [z >= -1, z <= 1], eq(odd, make("atan", z))
+    yield [z > -1, z < 1], eq(series(lambda k: z ** (2 * k + 1) / (2 * k + 1)), make("atanh", z))
 
 
 @lemma("the binomial series", "DLMF 4.6.7")

@@ -43,7 +43,7 @@ def real_sum(f: Term, a: Term, end: Term) -> Clauses:
 
 @lemma("a term of a sum", "definition")
 def summand_has_value(f: Term, a: Term, end: Term, m: Term) -> Clauses:
-    yield [defined(total(f, a, end)), index_range(m, a, end)], defined(f(m))
+    yield [defined(total(f, a, end)), integer(a), index_range(m, a, end)], defined(f(m))
 
 
 @lemma("telescoping", "the partial sums")
@@ -62,7 +62,8 @@ def telescoping_product(f: Term, g: Term, a: Term, b: Term) -> Clauses:
 
 @lemma("reversing a sum", "definition")
 def reversal(f: Term, a: Term, b: Term) -> Clauses:
-    yield [defined(total(f, a, b))], eq(total(f, a, b), total(lam(lambda k: f(a + b - k)), a, b))
+    given = [integer(a), integer(b), defined(total(f, a, b))]
+    yield given, eq(total(f, a, b), total(lam(lambda k: f(a + b - k)), a, b))
 
 
 @lemma("even and odd terms", "the partial sums")

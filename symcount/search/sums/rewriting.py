@@ -46,10 +46,14 @@ class Rewriting(Chain):
         self.gap()
         return normalizer(self.goal.context).vanishes(right - left)
 
+    def fork(self) -> Rewriting:
+        twin = copy(self)
+        twin._steps, twin.equations = list(self._steps), list(self.equations)
+        return twin
+
     def attempt(self, move: Callable[[Rewriting], bool]) -> bool:
         """Keep what `move` does only if it succeeds."""
-        trial = copy(self)
-        trial._steps, trial.equations = list(self._steps), list(self.equations)
+        trial = self.fork()
         try:
             if not move(trial):
                 return False
