@@ -9,12 +9,14 @@ from sympy.core.function import AppliedUndef
 from symcount.algebra.decomposition import decompose
 from symcount.algebra.held import substitute
 from symcount.algebra.pieces import smooth_pieces, tail_terms
+from symcount.algebra.products import base_and_exponent
 from symcount.algebra.terms import joint_convergence
 from symcount.budget import SECOND, within
 from symcount.errors import DomainError, LimitError, PrecisionError
 from symcount.evaluation import Program, certified_sign
 from symcount.evaluation.estimates import allowing_estimates
 from symcount.evaluation.hooks import is_constant
+from symcount.families.comparisons import is_real_number
 from symcount.inputs import shown
 from symcount.kernels.balls import Ball, ball, indeterminate, working_precision
 from symcount.special.expansions.series import sample_points
@@ -22,7 +24,8 @@ from symcount.special.expansions.series import sample_points
 _SYMBOLIC_COUNTS = range(8)
 _EXPLICIT_COUNTS = [*range(130), *(int(130 * 1.37**j) + i for j in range(60) for i in (0, 1))]
 _PMF_COUNTS = [*range(24), *(int(24 * 1.5**j) + i for j in range(6) for i in (0, 1))]
-_WORK = 5 * SECOND  # for a search; a fault found later is reported then
+_WORK = 5 * SECOND  # for one value; a fault found later is reported then
+_SEARCH_WORK = 2 * SECOND
 
 
 def support_end_of(summand: sp.Expr, k: sp.Symbol) -> sp.Expr:
@@ -30,8 +33,15 @@ def support_end_of(summand: sp.Expr, k: sp.Symbol) -> sp.Expr:
     if pieces := smooth_pieces(summand, k):
         summand, first, _ = pieces[-1]
         return sp.Max(first - 1, -1 if summand == 0 else support_end_of(summand, k))
-    terms = decompose(summand, k)
-    return sp.Max(*(term.last_index() for term in terms)) if terms else sp.oo
+    if terms := decompose(summand, k):
+        return sp.Max(*(term.last_index() for term in terms))
+    base, exponent = base_and_exponent(summand)
+    if exponent != 1 and exponent.is_positive:
+        return support_end_of(base, k)
+    if summand.is_Mul or summand.is_Add:
+        ends = (support_end_of(part, k) for part in summand.args)
+        return (sp.Min if summand.is_Mul else sp.Max)(*ends)
+    return sp.oo
 
 
 def convergence_of(summand: sp.Expr, k: sp.Symbol) -> sp.Basic:
@@ -53,7 +63,7 @@ def check_pmf(pmf: sp.Expr, k: sp.Symbol, end: sp.Expr) -> None:
 
 def check_value(value: sp.Expr, count: sp.Expr, subject: str) -> sp.Expr:
     """`value`, unless it is a number that a weight or probability cannot be."""
-    if value.has(sp.nan, sp.zoo) or value.is_infinite or value.is_extended_real is False:
+    if value.has(sp.nan, sp.zoo) or value.is_infinite or _is_complex(value):
         raise DomainError(
             f"{subject} at {shown(count)} is {shown(value)}, but it must be real and finite"
         )
@@ -61,6 +71,12 @@ def check_value(value: sp.Expr, count: sp.Expr, subject: str) -> sp.Expr:
     if (is_constant(value) or value.is_negative) and _is_negative_somewhere(value):
         raise DomainError(f"{subject} at {shown(count)} is negative: {shown(value)}")
     return value
+
+
+def _is_complex(value: sp.Expr) -> bool:
+    if not (value.has(sp.I) or value.is_extended_real is False):
+        return False
+    return not any(is_real_number(substitute(value, point)) for point in sample_points(value))
 
 
 def _is_negative_somewhere(value: sp.Expr) -> bool:
@@ -141,7 +157,7 @@ def _check_values(
         if excess:
             raise DomainError(f"{subject} below {excess} adds up to more than {total}")
 
-    within(search, None, units=_WORK)
+    within(search, None, units=_SEARCH_WORK)
 
 
 def _turning_points(expr: sp.Expr, k: sp.Symbol) -> set[int]:

@@ -11,6 +11,7 @@ import sympy as sp
 from flint import acb, acb_series, arb, ctx, fmpq
 
 from symcount.algebra.held import held_power, substitute
+from symcount.budget import spend
 from symcount.errors import LimitError
 from symcount.evaluation.conversion import simplest
 from symcount.evaluation.program import Program, exact_point
@@ -20,9 +21,13 @@ from symcount.special.expansions.series import TooShortError, UndecidedError, co
 
 MAX_COMPOSED_ORDER = 200  # for a function that Arb has no power series of
 _MOST_SPARE_TERMS = 2048
+_UNITS_A_TERM = 0.5
 _FINEST_STRIDE = 64
 _VALUATION_WORK = 5000
 _IN_ARB = (sp.exp, sp.sin, sp.cos, sp.tan, sp.atan, sp.erf, sp.erfc, sp.gamma)
+
+# Those with an elementary derivative, which is expanded and integrated.
+_INTEGRALS = (sp.asin, sp.acos, sp.asinh, sp.atanh, sp.erfi, sp.Ei, sp.lowergamma, sp.uppergamma)
 
 
 class _Jet(NamedTuple):
@@ -92,8 +97,12 @@ class _Run:
     def _value(self, node: sp.Basic) -> Any:
         return self._source.program(node)(self._values)[0]
 
+    def _at(self, centre: Number, formula: sp.Expr) -> acb:
+        return acb(self._source.program(formula, functions.CENTRE)((centre, *self._values))[0])
+
     def _of(self, node: sp.Expr) -> _Jet:
         if node not in self._known:
+            spend(ctx.cap * (1 + ctx.prec / 64) * _UNITS_A_TERM)
             jet = self._expand(node)
             is_pole = jet.shift.is_Rational and jet.shift < 0
             self._known[node] = self._stripped(jet, node) if is_pole else jet
@@ -217,13 +226,22 @@ class _Run:
         if isinstance(node, sp.LambertW) and len(node.args) == 1:
             return inner.lambertw()
         centre = simplest(inner[0])
+        if isinstance(node, _INTEGRALS) and not any(
+            a.has_free(self._source.u) for a in node.args[:-1]
+        ):
+            height = self._at(centre, outer)
+            if inner.prec == 1:
+                return acb_series([height], prec=1)
+            slope = self._plain(
+                self._of(outer.diff(functions.CENTRE).xreplace({functions.CENTRE: argument}))
+            )
+            return (slope * inner.derivative()).integral() + height
         if self._n * self._stride > MAX_COMPOSED_ORDER:
             raise LimitError(
                 f"Taylor coefficients of {node.func} stop at order {MAX_COMPOSED_ORDER}"
             )
         formulas = functions.coefficient_formulas(outer, at_zero=centre == 0)
-        programs = (self._source.program(f, functions.CENTRE) for f in islice(formulas, inner.prec))
-        coefficients = [acb(program((centre, *self._values))[0]) for program in programs]
+        coefficients = [self._at(centre, formula) for formula in islice(formulas, inner.prec)]
         small = acb_series([0, *inner.coeffs()[1:]], prec=inner.prec)
         return acb_series(coefficients, prec=inner.prec)(small)
 

@@ -12,6 +12,7 @@ import sympy as sp
 
 from symcount.algebra.held import held_power, substitute
 from symcount.algebra.polynomials import compact
+from symcount.budget import spend
 from symcount.special.expansions import functions
 from symcount.special.expansions.branch_points import at_singular_point
 from symcount.special.expansions.series import (
@@ -27,6 +28,7 @@ from symcount.special.expansions.series import (
 )
 
 _LOGARITHM = (sp.S.Zero, 1)
+_UNITS_A_PRODUCT = 50
 _MOST_SPARE_TERMS = 64  # to make up for those that cancel
 
 
@@ -90,7 +92,9 @@ class Expansion:
         return self._function(node)
 
     def times(self, left: Series, right: Series, order: sp.Expr = sp.oo) -> Series:
-        self.work -= left.size * right.size + 1
+        products = left.size * right.size + 1
+        spend(_UNITS_A_PRODUCT * products)
+        self.work -= products
         if self.work < 0:
             raise UndecidedError
         return left.times(right, least(order, left.valuation + right.valuation + self.length))

@@ -11,6 +11,7 @@ from sympy.core.function import AppliedUndef
 
 from symcount.algebra.held import held_gamma, held_power
 from symcount.algebra.poles import is_pole
+from symcount.budget import spend
 from symcount.special.base import SeriesFunction
 from symcount.special.expansions.series import UndecidedError
 from symcount.special.functions import wright
@@ -18,10 +19,11 @@ from symcount.special.sums import count_sum
 
 CENTRE = sp.Dummy("centre")
 
+_UNITS_A_TERM = 2000  # to differentiate it, and to compile the result
 _ZERO, _ONE = sp.S.Zero, sp.S.One
 # At a pole of one of these, its value is undefined, so that no pole passes for a regular point.
 _MEROMORPHIC = (
-    *(sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tan, sp.tanh, sp.erf, sp.erfc, sp.erfi),
+    *(sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tan, sp.erf, sp.erfc, sp.erfi),
     *(sp.airyai, sp.airybi, sp.airyaiprime, sp.airybiprime, sp.gamma, sp.polygamma, sp.zeta),
     *(sp.Si, sp.Shi, SeriesFunction, AppliedUndef),
     *(sp.hermite, sp.laguerre, sp.assoc_laguerre, sp.legendre, sp.chebyshevt, sp.chebyshevu),
@@ -57,6 +59,7 @@ def in_basic_functions(node: sp.Expr) -> sp.Expr | None:
         sp.cot: lambda: sp.cos(x) / sp.sin(x),
         sp.sec: lambda: 1 / sp.cos(x),
         sp.csc: lambda: 1 / sp.sin(x),
+        sp.tanh: lambda: sp.sinh(x) / sp.cosh(x),
         sp.coth: lambda: sp.cosh(x) / sp.sinh(x),
         sp.sech: lambda: 1 / sp.cosh(x),
         sp.csch: lambda: 1 / sp.sinh(x),
@@ -116,6 +119,7 @@ def coefficient_formulas(outer: sp.Expr, *, at_zero: bool) -> Iterator[sp.Expr]:
         yield from (sp.Integer(-j) ** (j - 1) / sp.factorial(j) for j in count(1))
     for order in count(1):
         yield outer
+        spend(_UNITS_A_TERM * len(sp.Add.make_args(outer)))
         outer = _next_coefficient(outer, order)
 
 
