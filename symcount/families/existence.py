@@ -29,10 +29,21 @@ class Pole(NamedTuple):
 
 def poles_of(moment: sp.Expr, k: sp.Symbol) -> list[Pole]:
     """The first pole in k of each factor of `moment`."""
-    if pieces := smooth_pieces(moment, k):
-        moment = pieces[-1][0]
-    poles = (Pole(*pole) for pole in _poles(moment, k))
+    tail, first, _ = (smooth_pieces(moment, k) or [(moment, 0, None)])[-1]
+    poles = []
+    for order, absent in _poles(tail, k):
+        if first and _is_simple_root(sp.denom(tail), k, order):
+            # A case that starts past such a pole, and is positive there, never meets it.
+            start = substitute(tail, {k: first})
+            is_positive = start is not sp.zoo and compared(start, ">", 0)
+            absent |= sp.And(compared(order, "<", first), is_positive)
+        poles.append(Pole(order, absent))
     return [pole for pole in poles if pole.absent is not sp.true]
+
+
+def _is_simple_root(product: sp.Expr, k: sp.Symbol, order: sp.Expr) -> bool:
+    lines = (linear_parts(f, k) for f in sp.Mul.make_args(product) if f.has_free(k))
+    return any(line and -line[1] / line[0] == order for line in lines)
 
 
 def _poles(expr: sp.Expr, k: sp.Symbol) -> Iterator[tuple[sp.Expr, sp.Basic]]:

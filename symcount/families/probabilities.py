@@ -133,7 +133,7 @@ class Probabilities(Parametrized):
         """`value()`, which at a number u is undefined for parameters at which E uˣ diverges."""
         if u.has(sp.nan, sp.zoo):
             raise DomainError(f"u = {shown(u)}, but it must be a finite number")
-        if not is_constant(u) or self.support_end is not sp.oo:
+        if not is_constant(u) or not self.support_end.has(sp.oo):
             return value()
         inside = compared(abs(u), "<=", 1)
         condition = inside if inside is sp.true else inside | self._converges_at(abs(u))

@@ -104,6 +104,8 @@ class _Run:
         if node not in self._known:
             spend(ctx.cap * (1 + ctx.prec / 64) * _UNITS_A_TERM)
             jet = self._expand(node)
+            if not jet.series[0].is_finite():
+                raise UndecidedError  # a pole, whose order the shift does not hold
             is_pole = jet.shift.is_Rational and jet.shift < 0
             self._known[node] = self._stripped(jet, node) if is_pole else jet
         return self._known[node]
@@ -164,7 +166,7 @@ class _Run:
         """Without its leading zeros. Whether a ball around 0 is one, the exact expansion says."""
         series = jet.series
         zeros = next((j for j in range(series.prec) if not series[j].is_zero()), series.prec)
-        if zeros < series.prec and series[zeros].contains(0) and series[zeros].is_finite():
+        if zeros < series.prec and series[zeros].contains(0):
             source = self._source
             known = exact_point([*source.symbols, source.u], [*self._values, self._point])
             if (point := known.pop(source.u, None)) is not None:
@@ -179,7 +181,7 @@ class _Run:
 
     def _leading(self, node: sp.Expr) -> _Jet:
         jet = self._stripped(self._of(node), node)
-        if jet.series[0].contains(0) or not jet.series[0].is_finite():
+        if jet.series[0].contains(0):
             raise UndecidedError
         return jet
 
