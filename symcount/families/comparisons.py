@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sympy as sp
-from flint import acb
+from flint import acb, arb
 
 from symcount.errors import DomainError, LimitError, PrecisionError
 from symcount.evaluation import Program, certified_sign
@@ -20,7 +20,7 @@ def compared(left: sp.Expr | int, relation: str, right: sp.Expr | int) -> sp.Bas
         return sp.Rel(left, right, relation)
     if difference.is_infinite or difference is sp.nan:
         return sp.Rel(left, right, relation)
-    if (sign := certified_sign(difference)) is None:
+    if (sign := _sign(difference)) is None:
         return sp.Rel(left, right, relation, evaluate=False)
     return sp.Rel(sign, 0, relation)
 
@@ -43,7 +43,7 @@ def without_disguise(value: sp.Expr) -> sp.Expr:
         return value
     enclosure = _enclosure(value, 128)
     n = enclosure.real.unique_fmpz() if enclosure.is_finite() else None
-    return sp.Integer(int(n)) if n is not None and certified_sign(value - int(n)) == 0 else value
+    return sp.Integer(int(n)) if n is not None and _sign(value - int(n)) == 0 else value
 
 
 def certified_floor(value: sp.Expr) -> sp.Expr:
@@ -54,14 +54,23 @@ def certified_floor(value: sp.Expr) -> sp.Expr:
         if enclosure.is_finite() and enclosure.rad() < 0.25:
             with working_precision(bits):
                 nearest = sp.Integer(int((enclosure.mid() + 0.5).mid().floor().unique_fmpz()))
-            if (sign := certified_sign(value - nearest)) is not None:
+            if (sign := _sign(value - nearest)) is not None:
                 return nearest - int(sign < 0)
     raise PrecisionError(f"the integer part of {shown(value)} could not be certified")
 
 
-def _enclosure(value: sp.Expr, bits: int) -> Ball:
+def _sign(value: sp.Expr) -> int | None:
+    """More bits are cheaper than the search for a proof of zero, so they come first."""
+    for bits in (128, 2048):
+        enclosure = _enclosure(value, bits, estimates=False)
+        if isinstance(enclosure, arb) and (enclosure > 0 or enclosure < 0):
+            return 1 if enclosure > 0 else -1
+    return certified_sign(value)
+
+
+def _enclosure(value: sp.Expr, bits: int, *, estimates: bool = True) -> Ball:
     try:
-        with working_precision(bits), allowing_estimates():
+        with working_precision(bits), allowing_estimates(estimates):
             return ball(Program([value], ())(())[0])
     except (DomainError, LimitError, PrecisionError):
         return indeterminate()

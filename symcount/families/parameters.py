@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Self
 import sympy as sp
 
 from symcount.algebra.held import substitute
-from symcount.errors import DomainError, PrecisionError, unknown_name
+from symcount.errors import DomainError, PrecisionError, refusing_deep_nesting, unknown_name
 from symcount.evaluation.hooks import is_constant
 from symcount.families.comparisons import compared, is_real_number, without_disguise
 from symcount.inputs import as_expr, as_sequence, as_substitution, shown
@@ -43,6 +43,7 @@ class Parametrized:
             [inspect.Parameter(name, kind) for name in cls.parameter_names]
         )
 
+    @refusing_deep_nesting
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         family = f"{type(self).__name__}{self.__signature__}"
         for name in kwargs.keys() - set(self.parameter_names):
@@ -115,6 +116,7 @@ class Parametrized:
     def _bound_symbols(self) -> set[sp.Symbol]:
         return set()
 
+    @refusing_deep_nesting
     def subs(self, *args: Any, **named: Any) -> Self:
         """The distribution with symbols replaced: `subs(mu, 2)`, `subs({mu: 2})`, `subs(mu=2)`.
 
@@ -155,11 +157,13 @@ class Parametrized:
         listed = ", ".join(f"{name}={shown(value)}" for name, value in self._values.items())
         return f"{type(self).__name__}({listed})"
 
+    @refusing_deep_nesting
     def __repr__(self) -> str:
         texts = (sp.sstr(_readable(value), full_prec=False) for value in self._values.values())
         listed = ", ".join(map("{}={}".format, self._values, texts))
         return f"{type(self).__name__}({listed})"
 
+    @refusing_deep_nesting
     def _repr_latex_(self) -> str:
         values = r",\ ".join(latex(_readable(value)) for value in self._values.values())
         family = type(self).__name__.replace("_", r"\_")

@@ -11,7 +11,7 @@ import sympy as sp
 from symcount.algebra.held import substitute
 from symcount.algebra.pieces import tail_terms
 from symcount.algebra.products import log_of_product
-from symcount.errors import DomainError
+from symcount.errors import DomainError, refusing_deep_nesting
 from symcount.evaluation.hooks import is_constant
 from symcount.families.comparisons import certified_floor, compared, is_real_number
 from symcount.families.parameters import Parametrized
@@ -29,6 +29,7 @@ def formula(method: Callable[Arguments, sp.Expr]) -> Callable[Arguments, sp.Expr
     """Mark a public method that builds an expression."""
 
     @wraps(method)
+    @refusing_deep_nesting
     def locked(*args: Arguments.args, **kwargs: Arguments.kwargs) -> sp.Expr:
         # SymPy sets mpmath's global precision whenever it looks for the sign of a number.
         with PRECISION_LOCK:

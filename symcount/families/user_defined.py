@@ -190,14 +190,22 @@ class _Generated(_Defined):
     def _coefficient(self, point: int, n: sp.Expr, g: sp.Expr | None = None) -> sp.Expr:
         g = substitute(self.g if g is None else g, {self.u: _VARIABLE})
         if (general := _general_coefficient(g, point)) is None:
-            return taylor_coefficient(sp.Lambda(_VARIABLE, g), point, n)
+            value = taylor_coefficient(sp.Lambda(_VARIABLE, g), point, n)
+            is_short = isinstance(value, taylor_coefficient) and n.is_Integer and n <= WRITTEN_OUT
+            return value.in_cases() if is_short else value
         return merge_factors(substitute(general, {_INDEX: n}))
 
     def _has_moment(self, n: sp.Expr) -> sp.Basic:
         """Past the orders that are written out, an infinite moment shows when it is evaluated."""
         if not n.is_Integer or n == 0 or self.support_end is not sp.oo:
             return sp.true
-        return sp.S(self._coefficient(1, sp.Min(n, WRITTEN_OUT)) is not sp.oo)
+        value = self._coefficient(1, sp.Min(n, WRITTEN_OUT))
+        held = value.atoms(taylor_coefficient)
+        return sp.And(value is not sp.oo, *(sp.Lt(c, sp.oo, evaluate=False) for c in held))
+
+    def _if_finite(self, n: Any, needs: int, value: Callable[[], sp.Expr]) -> sp.Expr:
+        """A mean is one coefficient, which is ∞ by itself."""
+        return value() if n == 1 else super()._if_finite(n, needs, value)
 
     def _pmf(self, x: sp.Expr) -> sp.Expr:
         return self._coefficient(0, x)

@@ -43,10 +43,19 @@ class taylor_coefficient(BoundExpression):
         order = node.args[2]
         if node.body == 0 or order.is_negative:
             return sp.S.Zero
-        return _written_out(node, _WORK) if order.is_Integer and order <= WRITTEN_OUT else node
+        found = node._closed(_WORK) if order.is_Integer and order <= WRITTEN_OUT else None
+        return found[0] if found is not None and found[1] is sp.true else node
 
     def doit(self, **hints: Any) -> sp.Expr:
-        return _written_out(self, _WORK_ON_REQUEST) if self.args[2].is_Integer else self
+        return self.in_cases(_WORK_ON_REQUEST)
+
+    def in_cases(self, work: int = _WORK) -> sp.Expr:
+        """The closed form under its condition, and this node elsewhere."""
+        found = self._closed(work) if self.args[2].is_Integer else None
+        return self if found is None else sp.Piecewise(found, (self, True))
+
+    def _closed(self, work: int) -> tuple[sp.Expr, sp.Basic] | None:
+        return _exactly(self.body, self.variable, self.args[1], int(self.args[2]), work)
 
     def _latex(self, printer: Any) -> str:
         variable, body = self._readable()
@@ -54,11 +63,6 @@ class taylor_coefficient(BoundExpression):
         return r"\left(\left[{}\right] \left({}\right)\right)".format(
             *map(printer._print, (monomial, body))
         )
-
-
-def _written_out(node: taylor_coefficient, work: int) -> sp.Expr:
-    found = _exactly(node.body, node.variable, node.args[1], int(node.args[2]), work)
-    return node if found is None else sp.Piecewise(found, (node, True))
 
 
 @lru_cache(maxsize=256)

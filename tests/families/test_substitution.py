@@ -120,7 +120,9 @@ def test_symbols_then_numbers(name):
     generator, X, compared = random.Random(name), LAWS[name](), 0
     calls = [call for call in CALLS if hasattr(X, call[0])]
     faults = []
-    for _, (point, numeric) in zip(range(TRIALS or 1), valid_points(X, generator), strict=False):
+    for trial, (point, numeric) in enumerate(valid_points(X, generator)):
+        if compared and trial >= TRIALS:
+            break
         for method, *arguments in [
             ("mean",),
             ("pmf", 0),

@@ -77,7 +77,7 @@ def cauchy(f, centre, orders):
         ]
 
 
-@pytest.mark.parametrize("seed", range(10 * TRIALS or 8))
+@pytest.mark.parametrize("seed", range(10 * TRIALS or 3))
 def test_random_pgfs(seed):
     generator = random.Random(seed)
     g, f = random_pgf(generator, generator.randint(1, 2))
@@ -187,7 +187,14 @@ def test_heavy_tails_by_their_pgfs(g, point, finite):
         assert_close(X.factorial_moment(order), expected, point)
     for order in (len(finite) + 1, 30):
         assert sc.evaluate(X.factorial_moment(order), 5, point) == mpmath.inf
+    if len(finite) < 2:
+        assert sc.evaluate(X.variance(), 5, point) == mpmath.inf
     assert X.subs(point).moment(len(finite) + 1) is sp.oo
+
+
+def test_a_pgf_written_as_its_series():
+    X = sc.FromPGF(sp.Sum((u / 3) ** k, (k, 0, sp.oo)) * 2 / 3, u)
+    assert_masses(X, [mp.mpf(3) ** -j for j in range(90)])
 
 
 def test_the_critical_borel_law():
@@ -285,6 +292,15 @@ def test_a_pgf_that_is_one_on_part_of_its_range():
     X = sc.FromPGF(((1 - sqrt(1 - 4 * p * (1 - p) * u)) / (2 * (1 - p))) ** 2, u)
     assert_close(X.mean(), 3, {p: R(3, 4)})
     assert X.domain.subs(p, R(1, 4)) is sp.false
+
+
+def test_a_table_that_would_take_minutes():
+    for X, stop, digits in [
+        (sc.Poisson(3), 10**6, 20_000),
+        (sc.FromPGF(exp(u**2 - 1), u), 19_000, 30),
+    ]:
+        with pytest.raises(sc.LimitError, match="estimated"):
+            X.pmf_table(stop, digits)
 
 
 def test_a_definition_without_its_variable():

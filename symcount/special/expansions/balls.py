@@ -11,7 +11,7 @@ import sympy as sp
 from flint import acb, acb_series, arb, ctx, fmpq
 
 from symcount.algebra.held import held_power, substitute
-from symcount.budget import spend
+from symcount.budget import reserve
 from symcount.errors import LimitError
 from symcount.evaluation.conversion import simplest
 from symcount.evaluation.program import Program, exact_point
@@ -21,7 +21,7 @@ from symcount.special.expansions.series import TooShortError, UndecidedError, co
 
 MAX_COMPOSED_ORDER = 200  # for a function that Arb has no power series of
 _MOST_SPARE_TERMS = 2048
-_UNITS_A_TERM = 0.5
+_UNITS_A_WORD = 0.15  # for each coefficient that an operation forms or reads
 _FINEST_STRIDE = 64
 _VALUATION_WORK = 5000
 _IN_ARB = (sp.exp, sp.sin, sp.cos, sp.tan, sp.atan, sp.erf, sp.erfc, sp.gamma)
@@ -102,7 +102,7 @@ class _Run:
 
     def _of(self, node: sp.Expr) -> _Jet:
         if node not in self._known:
-            spend(ctx.cap * (1 + ctx.prec / 64) * _UNITS_A_TERM)
+            _charge(ctx.cap)
             jet = self._expand(node)
             if not jet.series[0].is_finite():
                 raise UndecidedError  # a pole, whose order the shift does not hold
@@ -220,6 +220,7 @@ class _Run:
     def _function(self, node: sp.Expr) -> acb_series:
         outer, argument, branch_points = self._source.composition(node)
         inner = self._off_cut(self._plain(self._of(argument)), branch_points)
+        _charge(inner.prec * min(inner.length(), inner.prec**0.5))
         if isinstance(node, _IN_ARB):
             return getattr(inner, type(node).__name__)()
         if isinstance(node, (sp.sinh, sp.cosh)):
@@ -246,6 +247,10 @@ class _Run:
         coefficients = [self._at(centre, formula) for formula in islice(formulas, inner.prec)]
         small = acb_series([0, *inner.coeffs()[1:]], prec=inner.prec)
         return acb_series(coefficients, prec=inner.prec)(small)
+
+
+def _charge(coefficients: float) -> None:
+    reserve(coefficients * (1 + ctx.prec / 64) * _UNITS_A_WORD)
 
 
 def _whole(series: acb_series) -> _Jet:

@@ -14,6 +14,7 @@ from symcount.special.base import SeriesFunction
 from symcount.special.expansions.functions import branch_points
 from symcount.special.expansions.series import UndecidedError, vanishes
 from symcount.special.hyper import with_certified_hyper
+from symcount.special.sums import count_sum, new_index
 
 _MOST_MONOMIALS = 6
 
@@ -33,6 +34,12 @@ def general_coefficient(g: sp.Expr, u: sp.Symbol, point: sp.Expr, k: sp.Symbol) 
         order, rate = varying.args[0], varying.args[1] / u
         if not rate.has_free(u):
             return scale * sp.Piecewise((rate**k / k**order, k >= 1), (0, True))
+    if (series := _as_power_series(varying, u)) is not None and point in (0, 1):
+        j, term, start, stop = series
+        if point == 1:  # by Abel's theorem, if it converges
+            return scale * count_sum(sp.Lambda(j, sp.binomial(j, k) * term), sp.Max(start, k), stop)
+        inside = sp.And(k >= start, k <= stop)
+        return scale * sp.Piecewise((substitute(term, {j: k}), inside), (0, True))
     for factor in varying.args if varying.is_Mul else ():
         monomials = _monomials(factor.subs(u, u + point), u)
         rest = general_coefficient(g / factor, u, point, k) if monomials else None
@@ -49,6 +56,20 @@ def general_coefficient(g: sp.Expr, u: sp.Symbol, point: sp.Expr, k: sp.Symbol) 
     if derivative is None or (value := substitute(derivative, {u: point})).has(sp.nan, sp.zoo):
         return None
     return merge_factors(scale * value / held_factorial(k))
+
+
+def _as_power_series(g: sp.Expr, u: sp.Symbol) -> tuple[sp.Expr, ...] | None:
+    """(j, c, start, stop) if g is written as the sum of c·uʲ."""
+    if not (isinstance(g, sp.Sum) and len(g.limits) == 1) or g.limits[0].has_free(u):
+        return None
+    (index, start, stop), j = g.limits[0], new_index()
+    if not (start.is_Integer and start >= 0 and (stop - start + 1).is_extended_nonnegative):
+        return None
+    coefficient, power = substitute(g.function, {index: j}).as_independent(u, as_Add=False)
+    base, exponent = power.as_base_exp()
+    if exponent != j or (rate := base / u).has_free(u):
+        return None
+    return j, coefficient * rate**j, start, stop
 
 
 def _is_analytic(g: sp.Expr, u: sp.Symbol, point: sp.Expr) -> bool:
