@@ -166,7 +166,13 @@ class Probabilities(Parametrized):
     def _with_signs(self, simplify: Callable[[Any], sp.Expr], expr: sp.Basic) -> sp.Expr:
         """`simplify(expr)`, knowing what the ranges make positive, such as λ or 1 − p."""
         unknown = {value for value in self._positive_values() if not value.is_positive}
-        twins = {value: sp.Dummy(positive=True) for value in unknown}
+        twins = {
+            value: sp.Dummy(nonnegative=True)
+            for name, span in self.parameter_ranges.items()
+            if span.start == 0 and (value := self._values[name]).is_Symbol
+            if not value.is_nonnegative
+        }
+        twins |= {value: sp.Dummy(positive=True) for value in unknown}
         if not twins:
             return simplify(expr)
         return substitute(simplify(substitute(expr, twins)), {t: s for s, t in twins.items()})

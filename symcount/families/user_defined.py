@@ -28,7 +28,7 @@ from symcount.special import taylor_coefficient
 from symcount.special.expansions.general import general_coefficient
 from symcount.special.radius import converges_at
 from symcount.special.sums import new_index
-from symcount.special.taylor import WRITTEN_OUT
+from symcount.special.taylor import WRITTEN_OUT, in_cases
 
 
 class _Defined(CountDistribution):
@@ -192,7 +192,7 @@ class _Generated(_Defined):
         if (general := _general_coefficient(g, point)) is None:
             value = taylor_coefficient(sp.Lambda(_VARIABLE, g), point, n)
             is_short = isinstance(value, taylor_coefficient) and n.is_Integer and n <= WRITTEN_OUT
-            return value.in_cases() if is_short else value
+            return in_cases(value) if is_short else value
         return merge_factors(substitute(general, {_INDEX: n}))
 
     def _has_moment(self, n: sp.Expr) -> sp.Basic:

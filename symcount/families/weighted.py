@@ -108,7 +108,8 @@ class WeightedFamily(CountDistribution):
         if self._weight(x) == 0:
             raise DomainError(f"P(X = {shown(x)}) is 0, so the ratio is undefined there")
         rising = {f: _step_rising(f, k) for f in self._weight(k + 1).atoms(sp.rf)}
-        ratio = merge_factors(self._weight(k + 1).xreplace(rising) / self._weight(k))
+        quotient = self._weight(k + 1).xreplace(rising) / self._weight(k)
+        ratio = self._with_signs(merge_factors, quotient)
         value = substitute(self._rate * merge_factors(ratio / (k + 1)), {k: x})
         if value.has(sp.nan, sp.zoo):
             return merge_factors(self._term(x + 1) / self._term(x))

@@ -47,12 +47,7 @@ class taylor_coefficient(BoundExpression):
         return found[0] if found is not None and found[1] is sp.true else node
 
     def doit(self, **hints: Any) -> sp.Expr:
-        return self.in_cases(_WORK_ON_REQUEST)
-
-    def in_cases(self, work: int = _WORK) -> sp.Expr:
-        """The closed form under its condition, and this node elsewhere."""
-        found = self._closed(work) if self.args[2].is_Integer else None
-        return self if found is None else sp.Piecewise(found, (self, True))
+        return in_cases(self, _WORK_ON_REQUEST)
 
     def _closed(self, work: int) -> tuple[sp.Expr, sp.Basic] | None:
         return _exactly(self.body, self.variable, self.args[1], int(self.args[2]), work)
@@ -63,6 +58,12 @@ class taylor_coefficient(BoundExpression):
         return r"\left(\left[{}\right] \left({}\right)\right)".format(
             *map(printer._print, (monomial, body))
         )
+
+
+def in_cases(node: taylor_coefficient, work: int = _WORK) -> sp.Expr:
+    """The closed form under its condition, and the node itself elsewhere."""
+    found = node._closed(work) if node.args[2].is_Integer else None
+    return node if found is None else sp.Piecewise(found, (node, True))
 
 
 @lru_cache(maxsize=256)

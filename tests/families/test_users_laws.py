@@ -247,7 +247,8 @@ def test_supports():
     X = sc.WeightedPoisson(binomial(5 - k, 2), k, 3)
     assert X.support_end is sp.oo
     assert_masses(X, [(5 - j) * (4 - j) * 3**j / mp.factorial(j) for j in range(90)])
-    assert sc.evaluate(sc.KempGHPD([x], [y], 2).cdf(20), 15, {x: -3, y: -3}) == 1
+    for count in (6, 20):
+        assert sc.evaluate(sc.KempGHPD([x], [y], 2).cdf(count), 15, {x: -3, y: -3}) == 1
     com = sc.WeightedPoisson(binomial(n, k) ** nu * factorial(k), k, p)
     assert_close(com.mean(), mp.mpf(4) / 7, {n: 2, p: R(1, 2), nu: 0})
     urn = sc.FromPGF(sp.hyper((-12, R(3, 2)), (R(23, 6),), 1 - u), u)
@@ -292,6 +293,10 @@ def test_a_pgf_that_is_one_on_part_of_its_range():
     X = sc.FromPGF(((1 - sqrt(1 - 4 * p * (1 - p) * u)) / (2 * (1 - p))) ** 2, u)
     assert_close(X.mean(), 3, {p: R(3, 4)})
     assert X.domain.subs(p, R(1, 4)) is sp.false
+
+
+def test_the_ratio_of_neighbours_for_plain_symbols():
+    assert sc.ModelI(x, y, u).pmf_ratio(n) == x * (n + y) ** (1 - u) / (n + 1)
 
 
 def test_a_table_that_would_take_minutes():
