@@ -53,6 +53,10 @@ class Derivative(Inquiry):
             self._done[t] = self._derive(t)
         return self._done[t]
 
+    def of_whole(self, t: Term) -> Term:
+        """`t` is all that is differentiated. If a logarithm has a derivative, exp gives it."""
+        return self(t.args[0]) / t.args[0] if t.head == "log" and self._nearby else self(t)
+
     def _is_constant(self, *terms: Term) -> bool:
         return all(self._x.data not in t.free for t in terms)
 
@@ -84,7 +88,7 @@ class Derivative(Inquiry):
             y, at = self.context.fresh(t, self._x), replace(args[1], {self._x: self._point})
             # Values near one point say nothing of a series near another, unless the map is open.
             nearby = self._nearby and args[1] is self._x
-            inner = Derivative(self, y, at, nearby=nearby, radius=self._radius)(args[0](y))
+            inner = Derivative(self, y, at, nearby=nearby, radius=self._radius).of_whole(args[0](y))
             return Derivative(self, self._x, self._point, nearby=True)(replace(inner, {y: args[1]}))
         facts = facts_of(t)
         if facts.slope is not None and self._is_constant(*args[:-1]) and self._here(facts.analytic):

@@ -30,10 +30,12 @@ from symcount.checker.terms import (
     integer,
     lam,
     make,
+    mul,
     ne,
     real,
     regular,
     sequence,
+    whole,
 )
 
 PI, EULER, IMAGINARY = make("pi"), make("EulerGamma"), make("I")
@@ -45,6 +47,7 @@ prabhakar, wright, eta, hyper = map(function, ("prabhakar", "wright", "eta", "hy
 total, product, diff, limit, choose = map(function, ("sum", "product", "diff", "limit", "if"))
 
 Forms: TypeAlias = list[tuple[Term, Term]]
+_FEW_FACTORS = 32
 _UNIT = Range((fmpq(-1), False), (fmpq(-1), False))
 _OPEN_UNIT = Range((fmpq(-1), True), (fmpq(-1), True))
 
@@ -127,6 +130,8 @@ def _rising(x: Term, n: Term) -> Facts:
         (regular(x + n), gamma(x + n) * rgamma(x)),
         (both(integer(n), regular(1 - x)), reflected),
     ]
+    if (length := whole(n)) is not None and 0 <= length <= _FEW_FACTORS:
+        forms = [(TRUE, mul(*(x + j for j in range(length))))]
     return Facts(forms, is_count(n), [(reals(x, n), REAL)])
 
 

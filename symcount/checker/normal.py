@@ -96,6 +96,9 @@ class Normalizer(Inquiry):
             if ring.operands(before := t) is None or t.head == "num":
                 break
             if changes := aligned(self, parts_of(t)):
+                is_long = any(value.order[0] > 1000 for value in changes.values())
+                if is_long and self.ring(t).fraction(t).above.is_zero():
+                    return ZERO
                 t = _with_parts(t, changes)
             field = self.ring(t)
             above, below = field.fraction(t)

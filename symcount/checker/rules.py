@@ -303,7 +303,7 @@ def derivative(inquiry: Inquiry, call: Term, radius: Term = ZERO) -> Term:
     known = context.evident(both(real(point), real(radius), defined(f(point))))
     _require(known, "the function is not known to have a value at a real point")
     x = context.fresh(call, radius)
-    slope = Derivative(inquiry, x, point, nearby=context.valued(call), radius=radius)(f(x))
+    slope = Derivative(inquiry, x, point, nearby=context.valued(call), radius=radius).of_whole(f(x))
     return replace(slope, {x: point})
 
 

@@ -63,7 +63,7 @@ class Search:
         self._open.add(key)
         try:
             step = None if goal.refutes(goal.formula) else self._attack(goal)
-        except Unproved:
+        except (Unproved, RecursionError):
             step = None
         finally:
             self._open.discard(key)
@@ -153,7 +153,7 @@ class Goal:
             return None
         # The rule sees for itself what is evident, but it rewrites only by equations beneath.
         kept = tuple(
-            s for s in given if s.rule != "evident" or (rule, s.formula.head) == ("algebra", "eq")
+            s for s in given if not _is_plain(s) or (rule, s.formula.head) == ("algebra", "eq")
         )
         step = Step(self.formula, rule, tuple(map(term, terms)), kept, lemma, tuple(cuts))
         try:
@@ -195,7 +195,7 @@ class Chain:
 
     def add(self, step: Step | None) -> bool:
         """Keep a step that was built in the context of `goal` as it now stands."""
-        if step is not None and step.rule != "evident":
+        if step is not None and not _is_plain(step):
             self._steps.append(step)
             self.goal = self.goal.knowing(step.formula)
         return step is not None
@@ -233,7 +233,7 @@ class Chain:
     def finish(self, last: Step | None = None, formula: Term | None = None) -> Step | None:
         """The step for the goal, or for `formula`: by `last`, or else as evident by now."""
         formula = self._start.formula if formula is None else formula
-        steps = [*self._steps, *([last] if last is not None and last.rule != "evident" else [])]
+        steps = [*self._steps, *([last] if last is not None and not _is_plain(last) else [])]
         if len(steps) == 1 and steps[0].formula is formula:
             return steps[0]
         known = self.goal.knowing(last.formula) if last is not None else self.goal
@@ -244,6 +244,10 @@ class Chain:
     def all_of(self) -> Step | None:
         """One step for all that the chain has shown, for use beneath another."""
         return self.finish(None, both(*(step.formula for step in self._steps)))
+
+
+def _is_plain(step: Step) -> bool:
+    return step.rule == "evident" and not step.steps
 
 
 def _is_in_the_open(formula: Term) -> bool:

@@ -35,6 +35,7 @@ from symcount.checker.terms import (
     TRUE,
     Term,
     add,
+    both,
     defined,
     either,
     eq,
@@ -50,6 +51,10 @@ from symcount.checker.terms import (
 
 def series(summand: Callable[[Term], Term], end: Term = INFINITY) -> Term:
     return total(lam(summand), 0, end)
+
+
+def _in_disc(z: Term) -> Term:
+    return either(both(z > -1, z < 1), absolute(z) < 1)
 
 
 def hypergeometric(upper: Term, lower: Term, z: Term, end: Term = INFINITY) -> Term:
@@ -86,7 +91,7 @@ def eta_series(a: Term, b: Term, c: Term, nu: Term, z: Term) -> Clauses:
 @lemma("the hypergeometric series", "DLMF 16.2")
 def hyper_series(upper: Term, lower: Term, z: Term) -> Clauses:
     surplus, value = len(upper.args) - len(lower.args), hypergeometric(upper, lower, z)
-    inside = TRUE if surplus <= 0 else absolute(z) < 1 if surplus == 1 else FALSE
+    inside = TRUE if surplus <= 0 else _in_disc(z) if surplus == 1 else FALSE
     yield (
         [*map(regular, lower.args), either(inside, defined(value))],
         eq(hyper(upper, lower, z), value),
@@ -172,7 +177,7 @@ def logarithmic_series(z: Term) -> Clauses:
 
 @lemma("the binomial series", "DLMF 4.6.7")
 def binomial_series(a: Term, z: Term) -> Clauses:
-    yield [absolute(z) < 1], eq(hypergeometric(sequence(a), sequence(), z), (1 - z) ** -a)
+    yield [_in_disc(z)], eq(hypergeometric(sequence(a), sequence(), z), (1 - z) ** -a)
 
 
 @lemma("the binomial theorem", "DLMF 1.2.2")

@@ -14,11 +14,12 @@ from symcount.search.sums.definitions import NAMED, definitions
 from symcount.search.sums.functional import by_functional_equation
 from symcount.search.sums.relations import Member, related
 from symcount.search.sums.rewriting import Citation, Rewriting
-from symcount.search.sums.summands import Summand
+from symcount.search.sums.summands import Summand, varies
 from symcount.search.values import calculus_equations
 
 Move = Callable[[Rewriting], bool]
 _MOST_MOVES = 30
+_OPAQUE = ("diff", "limit", "sequence_limit")  # while one is left, no gap can close
 
 
 def closed_form(goal: Goal, t: Term) -> Step | None:
@@ -47,19 +48,26 @@ class Engine:
     def run(self, work: Rewriting) -> bool:
         """Rewrite until the sides agree or no move is left, and say which."""
         for _ in range(_MOST_MOVES):
-            self._prepare(work)
-            if work.is_closed():
-                return True
-            if not any(map(work.attempt, self._moves(work))):
+            try:
+                self._prepare(work)
+                if work.is_closed():
+                    return True
+                if not any(map(work.attempt, self._moves(work))):
+                    break
+            except Unproved:
                 break
         return False
 
     def _prepare(self, work: Rewriting) -> None:
         for step in calculus_equations(work, work.sides[0] - work.sides[1]):
             work.recall(step.formula)
-        for t in [t for side in work.sides for t in subterms(side) if t.head == "product"]:
-            if self._is_new("product", t) and work.goal.normal(t).head == "product":
+        for t in [t for side in work.sides for t in _outside_branches(side)]:
+            if t.head == "product" and self._is_new(t) and work.goal.normal(t).head == "product":
                 work.attempt(partial(rearranging.close_product, loop=t))
+            elif t.head == "hyper" and self._is_new(t):
+                (citation,) = definitions(work.goal, t)
+                if work.goal.normal(citation.statement()[1].args[1]).head != "sum":
+                    work.cite(citation)
 
     def _is_new(self, *key: object) -> bool:
         is_new = key not in self._tried
@@ -109,6 +117,7 @@ class Engine:
             for f in facts
             if [side.head for side in f.args].count("sum") == 1
         ]
+        known += self._among_constants(work, sums, atoms)
         members = [*calls, *sums]
         for telescope in (False, True):
             for j, member in reversed(list(enumerate(members))):
@@ -118,8 +127,22 @@ class Engine:
                     yield partial(rearranging.cut_at_a_change, summand=member.summand)
             if telescope or len(members) < 3:
                 yield from self._by_classical_sums(work, members, telescope)
-        yield by_functional_equation
+        if not any(t.head in _OPAQUE for t in subterms(work.gap())):
+            yield by_functional_equation
         yield from self._rearrangements(work, members)
+
+    def _among_constants(
+        self, work: Rewriting, sums: list[Member], atoms: list[Term]
+    ) -> Iterator[Member]:
+        """A term may hold a sum that does not vary, as a pmf holds its normalizing constant."""
+        found = (t for member in sums for t in _outside_branches(member.summand.form))
+        for t in [t for t in dict.fromkeys(found) if not varies(t) and t not in atoms]:
+            if t.head == "sum":
+                yield Member(self._summand(work.goal, t), None, is_known=True)
+            elif t.head in NAMED:
+                yield from (
+                    self._member(work.goal, c, is_known=True) for c in definitions(work.goal, t)
+                )
 
     def _relate(self, member: Member, others: list[Member], telescope: bool) -> Iterator[Move]:
         if self._is_new(member.loop, telescope, *(other.loop for other in others)):

@@ -39,6 +39,8 @@ def cut_at_a_change(work: Rewriting, summand: Summand) -> bool:
             if straight is not None and straight[0].head == "num":
                 root = goal.normal(floor(-straight[1] / straight[0]))
                 places += [root, root - 1] if t.head != "abs" else [root]
+        elif t.head == "pow" and t.args[0] is ZERO and (straight := line(goal, t.args[1])):
+            places.append(goal.normal(floor(-straight[1] / straight[0])))
         elif t.head == "gpow" and goal.context.holds(t.args[1] < 0):
             straight = line(goal, t.args[0])
             if (

@@ -213,6 +213,9 @@ class _Comparison(NamedTuple):
         if (found := split(work, member.loop, low, high)) is None:
             return None
         middle, cuts = found
+        if tie is None and not is_pivot:
+            later += cuts
+            return middle
         if tie is None or is_pivot:
             for equation in cuts if tie is None else [tie, *cuts]:
                 work.recall(equation)
