@@ -15,6 +15,7 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.printing.precedence import PRECEDENCE
 
 from symcount.algebra import decisions
+from symcount.algebra.poles import is_pole
 from symcount.algebra.smoothness import differentiated
 from symcount.errors import SymcountError
 
@@ -271,6 +272,8 @@ def _evaluated(head: Any, arguments: tuple[sp.Basic, ...]) -> sp.Basic:
         return held_factorial(*arguments)
     if head is sp.exp:
         return _exponential(*arguments)
+    if issubclass(head, sp.hyper) and any(is_pole(a) and a in arguments[1] for a in arguments[0]):
+        return head(*arguments, evaluate=False)  # SymPy would cancel the −n that ends the series
     if head in (sp.ff, sp.rf, sp.binomial) and arguments[1].is_Integer and arguments[1] <= 20:
         return head(*arguments)
     if head in _EXPANDING and any(map(is_large, arguments)):

@@ -150,13 +150,15 @@ class GammaTerm:
         return self._falls_faster_than(0)
 
     def _falls_faster_than(self, power: int) -> sp.Basic:
-        if self.base == 0 or self.coefficient == 0 or self.last_index() is not sp.oo:
+        lasts = [last for source in self.sources if (last := source.last_index()) is not sp.oo]
+        ends = sp.Or(*(x.args[0].cond if x.has(sp.oo) and x.is_Piecewise else True for x in lasts))
+        if self.base == 0 or self.coefficient == 0 or ends is sp.true:
             return sp.true
         rho = self.growth()
         if False in (rho.is_extended_real, self.quadratic.is_extended_real):
             return sp.true  # Stirling's formula for real arguments says nothing against it
         slower = sp.true if rho.is_negative else _precedes(rho, 0, self._balanced(power))
-        return _precedes(self.quadratic, 0, slower)
+        return ends | _precedes(self.quadratic, 0, slower)
 
     def _balanced(self, power: int) -> sp.Basic:
         """Whether |t(k)| falls faster than k^power when ρ = 0."""

@@ -48,6 +48,8 @@ def _comparison(expr: Relational) -> Rule:
     holds, fails = _COMPARISONS[expr.rel_op]
 
     def compare(left: Number, right: Number) -> bool | None:
+        if not all(isinstance(side, Number) for side in (left, right)):  # two conditions
+            return None if left is None or right is None else holds(left, right)
         if is_unknown(left) or is_unknown(right):
             return None
         if expr.rel_op not in ("==", "!="):

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import sympy as sp
-from flint import ctx
+from flint import ctx, fmpq
+from mpmath.libmp import NoConvergence
 from sympy.core.function import AppliedUndef
 
 from symcount.algebra.suggestions import rough_value
 from symcount.errors import DomainError, LimitError, PrecisionError
-from symcount.evaluation.arithmetic import analytic
+from symcount.evaluation.arithmetic import analytic, is_unknown
 from symcount.evaluation.conversion import from_mpmath, to_mpmath
 from symcount.evaluation.estimates import declare_estimate
 from symcount.evaluation.program import Rule, rule
 from symcount.inputs import shown
-from symcount.kernels.balls import Ball, Number, ball, exact_integer, widen
+from symcount.kernels.balls import Ball, Number, ball, exact_integer, indeterminate, widen
 
 _LARGEST_ARGUMENT = 10**6
 
@@ -26,7 +27,12 @@ def _by_evalf(expr: sp.Function) -> Rule:
 
     def at(bits: int, values: tuple[Number, ...]) -> Ball:
         arguments = (_as_sympy(ball(value), bits) for value in values)
-        result = rough_value(expr.func(*arguments), bits * 3 // 10 + 2)
+        try:
+            result = rough_value(expr.func(*arguments), bits * 3 // 10 + 2)
+        except (ArithmeticError, NoConvergence, NotImplementedError) as error:
+            raise PrecisionError(f"SymPy could not evaluate {shown(expr)}: {error}") from None
+        except (TypeError, ValueError) as error:
+            raise DomainError(f"{shown(expr)} has no value at this point: {error}") from None
         if not result.is_number or result.atoms(sp.Function) or not result.is_finite:
             raise PrecisionError(f"no method is known for evaluating {shown(expr)}")
         return from_mpmath(result._to_mpmath(bits, allow_ints=False))
@@ -37,8 +43,11 @@ def _by_evalf(expr: sp.Function) -> Rule:
             raise LimitError(
                 f"{expr.func} is evaluated only for arguments to {_LARGEST_ARGUMENT:,}"
             )
-        fine = at(ctx.prec, values)
-        return widen(fine, abs(fine - at(ctx.prec - 16, values)) + abs(fine) / 2 ** (ctx.prec - 16))
+        if any(map(is_unknown, values)):
+            return indeterminate()
+        # The second value is taken at the edge of the balls, so that their radii count too.
+        fine, coarse = at(ctx.prec, values), at(ctx.prec - 16, tuple(map(_edge, values)))
+        return widen(fine, abs(fine - coarse) + abs(fine) / 2 ** (ctx.prec - 16))
 
     return expr.args, estimate
 
@@ -72,6 +81,10 @@ def _polynomial(expr: sp.Function) -> Rule:
 
 for _head in _POLYNOMIALS:
     rule.register(_head, _polynomial)
+
+
+def _edge(value: Number) -> Number:
+    return value if isinstance(value, fmpq) else value.mid() + value.rad()
 
 
 def _as_sympy(value: Ball, bits: int) -> sp.Expr:

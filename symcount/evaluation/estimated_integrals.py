@@ -9,11 +9,11 @@ import sympy as sp
 from flint import arb, ctx
 
 from symcount.errors import DomainError, PrecisionError
-from symcount.evaluation.arithmetic import real
+from symcount.evaluation.arithmetic import is_unknown, real
 from symcount.evaluation.estimates import declare_estimate
 from symcount.evaluation.program import Program, Rule, ordered_symbols, rule
 from symcount.inputs import shown
-from symcount.kernels.balls import Ball, Number, ball, widen
+from symcount.kernels.balls import Ball, Number, ball, indeterminate, widen
 
 _MOST_NODES = 40_000
 _SPARE_BITS = 28  # of the guard bits, which the quadrature need not match
@@ -33,6 +33,8 @@ def _integral(expr: sp.Integral) -> Rule:
     def integrate(start: Number, end: Number, *values: Number) -> Ball:
         declare_estimate(f"the integral of {shown(integrand)}")
         low, high = (ball(real(bound, "a limit of integration")) for bound in (start, end))
+        if is_unknown(low) or is_unknown(high):
+            return indeterminate()
         return _between(lambda y: ball(program((y, *values))[0]), low, high)
 
     return (*ends, *symbols), integrate

@@ -125,7 +125,11 @@ def _fibonacci(n: Number, x: Number | int = 1) -> Number:
 
 
 def _heaviside(x: Number, at_zero: Number) -> Number:
-    return at_zero if x == 0 else (1 + ar.sign(ar.real(x, "the argument of Heaviside"))) / 2
+    x = ar.real(x, "the argument of Heaviside")
+    if x == 0 or x > 0 or x < 0:
+        return at_zero if x == 0 else fmpq(int(x > 0))
+    step = arb(0).union(arb(1)).union(ball(ar.real(at_zero, "the value of Heaviside at 0")))
+    return indeterminate() if ar.is_unknown(x) else step
 
 
 def _kronecker_delta(i: Number, j: Number) -> Number:

@@ -123,7 +123,10 @@ class _Series:
         return min((int(end) for end in ends if end.is_Integer), default=None)
 
     def _compile_gamma_terms(self) -> list[CompiledTerm]:
-        return [CompiledTerm(t, self._symbols) for t in decompose(self._summand, self._k) or ()]
+        terms = decompose(self._summand, self._k) or []
+        if any(part.has(sp.zoo, sp.nan) for t in terms for part in (t.coefficient, t.base)):
+            return []  # 0^(k − 1) is not 0^k/0
+        return [CompiledTerm(term, self._symbols) for term in terms]
 
     def total(self, start: int, stop: int | None, values: Sequence[Number]) -> Number:
         if self._summand == 0:

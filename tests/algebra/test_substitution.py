@@ -77,6 +77,10 @@ def test_no_false_fact_about_integers():
         assert substitute(node, {n: 5}) == function(5)
 
 
+def test_a_pfq_keeps_the_parameter_that_ends_it():
+    assert abs(sc.evaluate(substitute(sp.hyper([x], [y], 2), {x: -3, y: -3})) - 19 / 3) < 1e-14
+
+
 def test_a_fractional_power_is_not_split_over_negative_factors():
     quotient = sp.gamma(x + 1) ** y / sp.gamma(x) ** y
     values = sc.evaluate([quotient, merge_factors(quotient)], 15, {x: "-1/2", y: "1/3"})

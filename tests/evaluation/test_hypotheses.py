@@ -66,6 +66,8 @@ def count_sum(term, start=0, stop=oo):
         (Derivative(count_sum(x**3 / (1 + x**2) ** k, 1), x), {x: 2}, 1),
         (count_sum(x**3 / (1 + x**2) ** k, 1).diff(x), {x: 2}, 1),
         (sc.closed_form(count_sum(x**2 / (1 + x**2) ** k, 1)), {x: 2}, 1),
+        (Sum(x ** (k - 1) * k, (k, 1, 20)), {x: 0}, 1),
+        (sp.Piecewise((2, sp.Eq(x > 0, y > 0)), (0, True)), {x: 1, y: 3}, 2),
         (sp.catalan(x), {x: -1}, R(-1, 2)),
     ],
     ids=lambda x: str(x)[:50],
@@ -106,6 +108,12 @@ def test_a_convergent_series_that_cannot_be_summed_is_not_called_divergent(term)
     with pytest.raises(sc.PrecisionError) as caught:
         sc.evaluate(series(term))
     assert "diverge" not in str(caught.value)
+
+
+def test_an_estimate_counts_the_error_of_its_argument():
+    blurred = (sp.exp(x) - 1) / x / 2 + R(1, 4)
+    with pytest.warns(sc.UncertifiedWarning), mpmath.workdps(30):
+        assert_digits(sc.evaluate(sp.erfinv(blurred), 20, {x: "1e-25"}), mpmath.erfinv(0.75), 20)
 
 
 def test_conditional_convergence_is_not_divergence():
