@@ -9,6 +9,7 @@ from math import lcm
 import sympy as sp
 
 from symcount.algebra.contiguous import contiguous_form
+from symcount.algebra.decisions import decided
 from symcount.algebra.held import held_gamma, held_power, is_large, substitute
 from symcount.algebra.poles import is_likely_pole, is_pole, may_be_pole
 from symcount.algebra.polynomials import compact
@@ -41,7 +42,7 @@ def hypergeometric_sum(term: GammaTerm) -> sp.Expr | None:
     # mpmath, behind SymPy's hyper, gives up on large parameters.
     if (lower or len(upper) > 1) and any(map(is_large, upper + lower)):
         return None
-    return merge_factors(first * simplest_hyper(upper, lower, z))
+    return merge_factors(first * _generic_hyper(upper, lower, z))
 
 
 def split_hypergeometric_sum(term: GammaTerm) -> sp.Expr | None:
@@ -98,6 +99,18 @@ def _ratio_parameters(term: GammaTerm) -> tuple[list[sp.Expr], list[sp.Expr], sp
 
 def simplest_hyper(upper: Parameters, lower: Parameters, z: sp.Expr) -> sp.Expr:
     """pFq(upper; lower; z), through elementary, Bessel or error functions where it can be."""
+    simpler = _generic_hyper(upper, lower, z)
+    # A pair a = b + m becomes a polynomial, which goes on where a = −n would end the series.
+    pairs = [a for a in upper for b in lower if (a - b).is_Integer and a - b > 0]
+    doubtful = [a for a in pairs if a.free_symbols and may_be_pole(a)]
+    if not doubtful or isinstance(simpler, sp.hyper):
+        return simpler
+    ends = sp.Or(*(decided(sp.Eq, a, sp.Min(sp.floor(a), 0)) for a in doubtful))
+    return sp.Piecewise((sp.hyper(upper, lower, z), ends), (simpler, True))
+
+
+def _generic_hyper(upper: Parameters, lower: Parameters, z: sp.Expr) -> sp.Expr:
+    """The same, for symbols that do not end the series, and in the limit where they do."""
     upper, lower = list(upper), list(lower)
     for shared in list(upper):
         if shared in lower:
@@ -156,7 +169,7 @@ def _lower_order(upper: list[sp.Expr], lower: list[sp.Expr], z: sp.Expr) -> sp.E
         sp.ff(m, n)
         * _coefficient(tops, lower, n)
         * z**n
-        * simplest_hyper([a + n for a in tops], [b + n for b in bottoms], z)
+        * _generic_hyper([a + n for a in tops], [b + n for b in bottoms], z)
         for n in range(m + 1)
     ]
     leading = parts[0] if not bottoms and len(tops) <= 1 else sp.S.One

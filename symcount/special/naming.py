@@ -16,8 +16,8 @@ from symcount.algebra.poles import as_typical, is_likely_pole
 from symcount.algebra.polynomials import compact, is_elementary
 from symcount.algebra.products import merge_factors
 from symcount.algebra.terms import GammaTerm, diverges
-from symcount.errors import DomainError
 from symcount.inputs import as_expr, shown
+from symcount.kernels.series.convergence import DivergenceError
 from symcount.special.functions import eta, prabhakar, wright
 from symcount.special.hyper import with_certified_hyper
 from symcount.special.sums import count_sum
@@ -55,7 +55,7 @@ def summation(
     if all(continued and term.growth() == 0 for term in divergent):
         named = [_partial_sum(t, start, stop) for t in terms]
     if None in named and divergent and diverges(terms):
-        raise DomainError(f"the series of {shown(summand)} diverges")
+        raise DivergenceError(f"the series of {shown(summand)} diverges")
     if None in named:
         return plain
     total = _tidy(sp.Add(*named))

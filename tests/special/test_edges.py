@@ -81,5 +81,11 @@ def test_contiguous_closed_forms(shape):
     assert any(found)
 
 
+@pytest.mark.parametrize("value", [-3, R(-5, 2), 2])
+def test_a_reduced_pfq_still_ends_at_a_negative_integer(value):
+    later = sc.evaluate(sc.closed_form(sp.hyper([x + 1], [x], 2)), 20, {x: value})
+    assert_digits(later, sp.hyper([value + 1], [value], 2).evalf(30), 20)
+
+
 def test_an_elliptic_pfq_stays_as_it_is():
     assert sc.KempGHPD(["9/2", "9/2"], [2], "1/2").mean().has(sp.hyper)
