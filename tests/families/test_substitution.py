@@ -1,6 +1,6 @@
 """Building with symbols and substituting later gives what building with numbers does, or refuses.
 
-SYMCOUNT_TRIALS=30 runs more points of each law.
+SYMCOUNT_TRIALS=30 runs more laws, and 30 points of each.
 """
 
 import os
@@ -73,6 +73,9 @@ LAWS = {
     "gauss pgf": by_pgf(sp.hyper([s, 1], [s + t + 1], u) / sp.hyper([s, 1], [s + t + 1], 1)),
     "shifted pgf": by_pgf(u**n * exp(a * (u - 1))),
 }
+# Building these takes half a second each, so they wait for a long run.
+SLOW = {"good pgf", "gauss pgf", "borel pgf", "tweedie pgf", "uniform rate", "beta rate"}
+SLOW |= {"waring weight", "urn moments", "urn weight", "rising weight", "weibull rate"}
 CALLS = [
     *((name, at) for name in ("pmf", "logpmf", "cdf", "sf") for at in (0, 1, 2, 3, 8, 20)),
     *((name, at) for name in ("factorial_moment", "moment") for at in (1, 2, 3, 7)),
@@ -115,7 +118,7 @@ def valid_points(X, generator):
             continue
 
 
-@pytest.mark.parametrize("name", LAWS)
+@pytest.mark.parametrize("name", [name for name in LAWS if TRIALS or name not in SLOW])
 def test_symbols_then_numbers(name):
     generator, X, compared = random.Random(name), LAWS[name](), 0
     calls = [call for call in CALLS if hasattr(X, call[0])]

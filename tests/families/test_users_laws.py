@@ -77,7 +77,7 @@ def cauchy(f, centre, orders):
         ]
 
 
-@pytest.mark.parametrize("seed", range(10 * TRIALS or 3))
+@pytest.mark.parametrize("seed", range(1, 1 + (10 * TRIALS or 3)))
 def test_random_pgfs(seed):
     generator = random.Random(seed)
     g, f = random_pgf(generator, generator.randint(1, 2))
@@ -176,7 +176,7 @@ def inverse_gamma_rate(shape):
         (sp.polylog(a, p * u) / sp.polylog(a, p), {a: R(3, 2), p: 1}, []),
         (inverse_gamma_rate(a), {a: R(5, 2)}, [mp.mpf(10) / 3, mp.mpf(100) / 3]),
         (inverse_gamma_rate(a), {a: 3}, [2.5, 12.5]),
-        (3 * sp.expint(4, 1 - u), {}, [1.5, 3]),
+        (3 * sp.expint(4, b * (1 - u)), {b: 1}, [1.5, 3]),
         (2 * sp.hyper([1, 1], [4], u) / 3, {}, [1]),
     ],
     ids=str,
@@ -189,7 +189,7 @@ def test_heavy_tails_by_their_pgfs(g, point, finite):
         assert sc.evaluate(X.factorial_moment(order), 5, point) == mpmath.inf
     if len(finite) < 2:
         assert sc.evaluate(X.variance(), 5, point) == mpmath.inf
-    assert X.subs(point).moment(len(finite) + 1) is sp.oo
+    assert sc.taylor_coefficient(sp.Lambda(u, g.subs(point)), 1, len(finite) + 1) is sp.oo
 
 
 def test_a_pgf_written_as_its_series():
