@@ -274,7 +274,10 @@ def _algebra(step: Step, context: Context) -> None:
     _require(head in (*RELATIONS, "real", "integer", "fractional", "regular"), "it does not fit")
     before, after, normal = step.formula.args, rewritten(step), normalizer(context)
     valued = [context.valued(a) or context.valued(b) for a, b in zip(before, after, strict=True)]
-    if head == "eq" and valued[0] and not witnesses and normal(after[0]) is after[1]:
+    is_plain = head == "eq" and valued[0] and not witnesses
+    if is_plain and valued[1] and normal.vanishes(after[1] - after[0]):
+        return
+    if is_plain and normal(after[0]) is after[1]:
         return
     _require(all(valued) and all(map(context.valued, witnesses)), "a term may have no value")
     witness = add(*witnesses)

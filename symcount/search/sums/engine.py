@@ -29,8 +29,8 @@ def closed_form(goal: Goal, t: Term) -> Step | None:
         if not work.have(defined(t)):
             return None
         Engine(named=False).run(work)
-        value = work.gap()
-        if any(part.head in ("sum", "product") for part in subterms(value)):
+        value = work.normal(work.sides[0])
+        if any(part.head in ("sum", "product", *_OPAQUE) for part in subterms(value)):
             return None
         return work.conclusion(eq(t, value))
     except Unproved:

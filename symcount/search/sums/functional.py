@@ -9,7 +9,20 @@ from flint import fmpq, fmpz
 
 from symcount.checker.functions import PI, cos
 from symcount.checker.ring import parts_of
-from symcount.checker.terms import HALF, ONE, ZERO, Term, affine, eq, replace, subterms, term, whole
+from symcount.checker.terms import (
+    HALF,
+    ONE,
+    ZERO,
+    Term,
+    affine,
+    eq,
+    linear,
+    make,
+    replace,
+    subterms,
+    term,
+    whole,
+)
 from symcount.search.goal import Goal
 from symcount.search.sums.rewriting import Citation, Rewriting
 
@@ -23,7 +36,13 @@ def suggested(goal: Goal, form: Term, index: Term) -> Term:
         if (entry := next(_equations(goal, found), None)) is None:
             break
         form = goal.normal(replace(form, {entry[0]: entry[1].statement()[1].args[1]}))
-    return form
+    waves = [t for t in parts_of(form) if t.head in ("sin", "cos")]
+    return goal.normal(replace(form, {t: _without_half_turns(t) for t in waves})) if waves else form
+
+
+def _without_half_turns(wave: Term) -> Term:
+    turns = linear(wave.args[0])[0].get(PI, fmpq(0)).floor()
+    return (-1) ** int(turns % 2) * make(wave.head, wave.args[0] - PI * turns)
 
 
 def by_functional_equation(work: Rewriting) -> bool:
