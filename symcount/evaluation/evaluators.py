@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, TypeVar
 
 import sympy as sp
@@ -156,8 +156,8 @@ class Evaluator:
             raise DomainError(f"the arguments {self._symbols} of lambdify repeat a symbol")
         self._many = isinstance(expr, (list, tuple))
         assuming = list(assuming) if isinstance(assuming, Iterator) else assuming
-        exprs = [_as_formula(item) for item in (expr if self._many else [expr])]
-        self._refiners, self._domain = list(map(compiled, exprs)), Domain(assuming)
+        self._refiners = list(map(_refiner, expr if self._many else [expr]))
+        self._domain, exprs = Domain(assuming), [refiner.expr for refiner in self._refiners]
         places = {symbol: place for place, symbol in enumerate(self._symbols)}
         self._places = places | _given(
             places, self._refiners, self._domain, "add it to the arguments of lambdify"
@@ -214,14 +214,21 @@ def approximate(refiner: Refiner, point: Point, goal: Goal) -> Any:
     return refiner.refine(point, goal, lambda value: to_mpmath(ball(value), goal.bits + 8))
 
 
-def _as_formula(expr: Any) -> sp.Expr:
-    return as_expr(expr, "the expression", infinite=True)
+def _refiner(expr: Any) -> Refiner:
+    return (_remembered if isinstance(expr, sp.Expr) else _compile)(expr)
+
+
+def _compile(expr: Any) -> Refiner:
+    return compiled(as_expr(expr, "the expression", infinite=True))
+
+
+_remembered = lru_cache(maxsize=128)(_compile)  # reading a formula can take longer than running it
 
 
 def _prepare(
     exprs: Iterable[Any], subs: Any, assuming: Any, goal: Goal
 ) -> list[tuple[Refiner, Point]]:
-    refiners, domain = [compiled(_as_formula(expr)) for expr in exprs], Domain(assuming)
+    refiners, domain = list(map(_refiner, exprs)), Domain(assuming)
     return _admit(_given(subs, refiners, domain, "give one in subs"), refiners, domain, goal)
 
 
