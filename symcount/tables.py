@@ -100,18 +100,19 @@ def reference_table(
     processor more than `seconds`, by an estimate that reads no clock.
     """
     family = _as_family(family)
-    asked = [quantities] if isinstance(quantities, str) else quantities
+    asked: Any = quantities if _is_several(quantities) else [quantities]
     methods = tuple(dict.fromkeys(find_quantity(name, family) for name in asked))
     if not methods:
         raise DomainError("quantities is empty; name at least one, such as pmf")
     goal_for(digits)  # refuses bad digits once, and not in every row
+    digits = as_count(digits, "digits")
     arguments = [n for method in methods for n in argument_names(method, family.parameter_names)]
     inputs = tuple(dict.fromkeys([*family.parameter_names, *arguments]))
     points = _points(inputs, grid, family, MAX_VALUES // len(methods))
     if not keep_going:
         _check_domain(family, points)
     rows = []
-    compute = partial(_row, family, methods, as_count(digits, "digits"), keep_going)
+    compute = partial(_row, family, methods, digits, keep_going)
     forecast = Forecast(len(points), "rows", "allow more seconds", as_seconds(seconds))
     with closing(run_all(compute, points, executor)) as results:
         for row, units in results:
@@ -120,7 +121,7 @@ def reference_table(
                 progress(len(rows), len(points))
             forecast.record(units)
             forecast.check()
-    return ReferenceTable(family.name, int(digits), inputs, methods, tuple(rows))
+    return ReferenceTable(family.name, digits, inputs, methods, tuple(rows))
 
 
 def exact_text(value: Any) -> Any:
@@ -175,7 +176,8 @@ def _axis(name: str, values: Any, of_sequences: bool, most: int) -> list[Any]:
 
 
 def _is_several(values: Any) -> bool:
-    return isinstance(values, Iterable) and not isinstance(values, str)
+    is_one = isinstance(values, str) or getattr(values, "ndim", None) == 0
+    return isinstance(values, Iterable) and not is_one
 
 
 def _check_domain(family: type[CountDistribution], points: list[Point]) -> None:

@@ -7,6 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
 
 import mpmath
+import numpy as np
 import pytest
 import sympy as sp
 from references import assert_digits
@@ -143,3 +144,8 @@ def test_a_table_that_would_take_minutes_is_refused_early():
     assert len(done) < 10
     with pytest.raises(LimitError, match="allow more seconds"):
         reference_table(Poisson, "pmf", {"lam": 1, "x": range(50)}, seconds=1e-4)
+
+
+def test_a_lone_array_and_digits_as_text():
+    table = reference_table(Poisson, "mean", {"lam": np.array(1.5)}, digits="3.0")
+    assert (table.digits, table.rows[0]["mean"]) == (3, "1.50")

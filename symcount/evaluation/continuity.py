@@ -25,7 +25,8 @@ _CLOSER = (1, 2, 8)  # the powers of the first distance that are tried
 def require_continuity(refiner: Refiner, point: Point, goal: Goal) -> None:
     """Refuse a point with a zero that its symbol excludes, if the formula jumps there."""
     pairs = zip(refiner.symbols, point, strict=True)
-    edges = [symbol for symbol, value in pairs if value is sp.S.Zero and symbol.is_nonzero]
+    zeros = (symbol for symbol, value in pairs if value is sp.S.Zero)
+    edges = [symbol for symbol in zeros if symbol.is_nonzero and not symbol.is_integer]
     if not edges:
         return
     value = refiner.refine(point, goal, ball)

@@ -87,12 +87,16 @@ class Enclosure:
 
     @property
     def width(self) -> mpmath.mpf:
+        if self.lower == self.upper:  # even if they are infinite
+            return mpmath.mpf(0)
         return mpmath.fsub(self.upper, self.lower, prec=53, rounding="u")
 
     def __contains__(self, value: object) -> bool:
         if isinstance(value, mpmath.mpf):
             return bool(self.lower <= value <= self.upper)
-        exact = as_expr(value)
+        exact = as_expr(value, infinite=True)
+        if exact in (sp.oo, -sp.oo):
+            return (mpmath.inf if exact is sp.oo else mpmath.ninf) in self
         if not exact.is_Rational:
             raise DomainError(f"value = {shown(exact)}, but it must be a rational number")
         scaled = (mpmath.fmul(end, exact.q, exact=True) for end in (self.lower, self.upper))

@@ -14,6 +14,7 @@ from symcount.errors import DomainError, PrecisionError, SymcountError
 from symcount.evaluation.program import ordered_symbols
 from symcount.evaluation.refinement import Goal, Refiner, compiled, sign_of
 from symcount.inputs import as_expr, checked_parts, shown
+from symcount.kernels.balls import exact_integer
 
 _TRUTH = Goal(4)
 
@@ -68,11 +69,11 @@ def _checked_constant(symbol: sp.Symbol, number: sp.Expr, declared: tuple[str, .
         return checked_value(symbol, 0)
     if "integer" in declared or "noninteger" in declared:
         is_whole = sign_of(sp.frac(number, evaluate=False)) == 0
-        if is_whole == ("noninteger" in declared):
-            raise _broken(symbol, number, "noninteger" if is_whole else "integer")
-        for parity, remainder in (("even", 0), ("odd", 1)):
-            if parity in declared and sign_of(sp.Mod(number, 2, evaluate=False)) != remainder:
-                raise _broken(symbol, number, parity)
+        if is_whole:
+            whole = compiled(sp.floor(number, evaluate=False)).refine((), _TRUTH, exact_integer)
+            return checked_value(symbol, whole)
+        if "integer" in declared:
+            raise _broken(symbol, number, "integer")
     wrong = "nonpositive" if sign_of(number) > 0 else "nonnegative"
     if wrong in declared:
         raise _broken(symbol, number, wrong)
@@ -94,6 +95,8 @@ class Domain:
             if hasattr(item, "pmf") and not isinstance(item, type):
                 self.parameters |= item.free_symbols
                 item = item.domain
+            elif getattr(item, "dtype", None) == "bool" and item.ndim == 0:  # NumPy's True
+                item = bool(item)
             if not isinstance(item, (bool, Boolean)) or isinstance(item, sp.Symbol):
                 rule = "it must hold SymPy conditions or distributions"
                 raise DomainError(f"assuming = {shown(assuming)}, but {rule}")

@@ -21,6 +21,7 @@ from sympy.core import evalf
 from sympy.core.function import AppliedUndef
 from sympy.utilities.lambdify import MPMATH_TRANSLATIONS
 
+from symcount.budget import spend
 from symcount.errors import Arguments, Result, refusing_deep_nesting
 
 _IS_ISOLATED: ContextVar[bool] = ContextVar("is_isolated", default=False)
@@ -84,6 +85,7 @@ _IN_MPMATH: dict[Any, Callable[..., Any]] = {
 
 
 def _function_value(original: Callable[..., Any], node: sp.Expr, bits: int) -> sp.Expr | None:
+    spend(300 + bits)  # the one place where a long run of SymPy's numerics can be stopped
     if not hasattr(_THREAD, "context"):
         _THREAD.context = mpmath.MPContext()
     mp, name = _THREAD.context, type(node).__name__

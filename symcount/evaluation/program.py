@@ -93,8 +93,9 @@ class Program:
 
 def _estimate(expr: sp.Basic) -> Estimate:
     if expr.is_Pow:
-        is_product = expr.exp.is_Integer and not expr.base.is_Function
-        return work.product_seconds if is_product else work.logarithm_seconds
+        if isinstance(expr.base, (sp.gamma, sp.factorial)):  # which are one step with their power
+            return work.first_gamma_seconds
+        return work.product_seconds if expr.exp.is_Integer else work.logarithm_seconds
     if not expr.is_Function:
         return work.product_seconds
     # Our own functions are kernels, which estimate their work better than this could.
@@ -104,11 +105,11 @@ def _estimate(expr: sp.Basic) -> Estimate:
         return work.hurwitz_seconds if len(expr.args) > 1 else work.zeta_seconds
     if isinstance(expr, (sp.polygamma, sp.harmonic)) and expr.args[0] != 0 and len(expr.args) > 1:
         return work.zeta_seconds
-    return (
-        work.bessel_seconds
-        if isinstance(expr, (sp.besselk, sp.bessely, sp.expint))
-        else work.gamma_seconds
-    )
+    if isinstance(expr, (sp.gamma, sp.loggamma, sp.factorial, sp.beta, sp.polygamma)):
+        return work.first_gamma_seconds
+    if isinstance(expr, (sp.besselk, sp.bessely, sp.expint)):
+        return work.bessel_seconds
+    return work.gamma_seconds
 
 
 def _constant(number: sp.Rational) -> Rule:

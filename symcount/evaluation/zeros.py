@@ -8,6 +8,7 @@ What is found is handed to `Program`, and not substituted.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -36,6 +37,11 @@ _SYMMETRIC = (
     *(sp.gamma, held_gamma, sp.factorial, sp.rf, sp.ff, sp.beta, sp.erf, sp.erfc, sp.erfi),
 )
 _LONGEST_BITS = 20_000
+# How SymPy reports a comparison that it cannot make, or an expression that is too deep for it.
+_SYMPY_FAILS = (
+    *(TypeError, AttributeError, ValueError, ArithmeticError),
+    *(NotImplementedError, RecursionError),
+)
 
 
 class ZeroSearch:
@@ -68,15 +74,19 @@ class ZeroSearch:
         if part in self._tried or not _holds_zero(self._value(part)):
             return False
         self._tried.add(part)
-        if (form := self._form(part)) == 0:
-            return True
-        candidates = [part, form] if may_be_identity and part.free_symbols else [form]
-        return any(show_zero(candidate) is not None for candidate in candidates)
+        with suppress(*_SYMPY_FAILS):
+            if (form := self._form(part)) == 0:
+                return True
+            candidates = [part, form] if may_be_identity and part.free_symbols else [form]
+            return any(show_zero(candidate) is not None for candidate in candidates)
+        return False
 
     def shows_real(self) -> bool:
-        form = self._form(self._expr)
-        mirrored = self._conjugate(form)
-        return mirrored is not None and (form == mirrored or show_zero(form - mirrored) is not None)
+        with suppress(*_SYMPY_FAILS):
+            form = self._form(self._expr)
+            if (mirrored := self._conjugate(form)) is not None:
+                return form == mirrored or show_zero(form - mirrored) is not None
+        return False
 
     def _facts(self, part: sp.Basic) -> Iterator[tuple[sp.Basic, sp.Basic]]:
         value = self._values[part]
@@ -86,9 +96,10 @@ class ZeroSearch:
             if (branch := self._branch(part)) is not None:
                 yield part, branch
                 return
-        elif isinstance(part, _STEPS):
-            if (n := self._exact_integer(part.args[0])) is not None:
-                yield part.args[0], n
+        elif isinstance(part, _STEPS) or (part.is_Pow and isinstance(part.base, sp.gamma)):
+            (argument,) = (part.base if part.is_Pow else part).args
+            if (n := self._exact_integer(argument)) is not None:
+                yield argument, n
         elif isinstance(part, sp.Mod):
             if self._exact_integer(part.args[0] / part.args[1]) is not None:
                 yield part, sp.S.Zero

@@ -49,6 +49,11 @@ def gamma_seconds(bits: int, argument: float = 0) -> float:
     return 3e-6 + (1.5e-4 if argument > 1000 * bits else 5e-4) * (bits / 3400) ** 2.2
 
 
+def first_gamma_seconds(bits: int) -> float:
+    """The first value at a precision also pays for the Bernoulli numbers."""
+    return 4 * gamma_seconds(bits)
+
+
 def bessel_seconds(bits: int) -> float:
     return 1e-5 + 3e-3 * (bits / 3400) ** 1.7
 

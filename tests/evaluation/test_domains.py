@@ -140,3 +140,10 @@ def test_an_expression_that_is_small_only_by_sharing_is_refused():
 def test_a_sequence_that_would_take_minutes_is_refused(digits, values):
     with pytest.raises(sc.LimitError, match="values would take"):
         sc.lambdify(x, sp.exp(x), digits)(values)
+
+
+@pytest.mark.parametrize("family", [sc.COMPoisson, sc.FractionalPoisson])
+def test_a_complex_parameter_is_named(family):
+    y = sp.Symbol("y")
+    with pytest.raises(sc.DomainError, match="real"):
+        sc.evaluate(family(x, y).cdf(20), 5, {x: "1/2", y: 1 + 1j})

@@ -8,6 +8,7 @@ import sympy as sp
 from sympy import Rational as R
 
 import symcount as sc
+from symcount.evaluation import certified_sign
 
 x, y = sp.symbols("x y")
 k = sp.Symbol("k", integer=True, nonnegative=True)
@@ -85,7 +86,6 @@ def test_a_near_tie_is_resolved_or_refused():
 @pytest.mark.parametrize(
     "expr",
     [
-        sc.ModelII(2, p, 2 * p).mean(),
         sp.Sum(sp.binomial(3, k) ** p / sp.factorial(k), (k, 0, 6)),
         sp.ceiling(p),
         sp.floor(-p),
@@ -105,6 +105,9 @@ def test_zero_is_the_limit_where_a_formula_is_continuous():
     geometric = sc.FractionalPoisson(p, q)
     values = [geometric.pmf(1), geometric.variance(), sc.COMPoisson(q, p).mean(), p ** (q / 999)]
     assert [float(v) for v in sc.evaluate(values, 20, at)] == [2 / 9, 3 / 4, 1, 0]
+    # The weights tend to 1/2, 1, 1, …
+    limit = 2 * mpmath.e**2 / (mpmath.e**2 - 0.5)
+    assert abs(sc.evaluate(sc.ModelII(2, p, 2 * p).mean(), 15, at) - limit) < 1e-14
     assert sc.evaluate(sc.COMPoisson(p, q).mean(), 15, at) == 0
     assert sc.evaluate(sc.Poisson(p).logpmf(2), 15, at) == -mpmath.inf
 
@@ -122,3 +125,38 @@ def test_roots_of_quotients_with_any_parts():
     assert 1 in root
     with pytest.raises(sc.PrecisionError, match="no real value"):
         sc.roots(sp.log(x) * (1 + 1 / x) / (x + 1) * x - sp.log(x) + x + 2, x, (-3, R(-3, 2)), 10)
+
+
+@pytest.mark.parametrize(
+    ("expr", "value"),
+    [
+        (sp.Abs(UNDER_ONE - 1) + UNDER_ONE - 1, 0),
+        (sp.sign(sp.sin(sp.pi * UNDER_ONE)), 1),
+        (1 / sp.gamma(-2 * ONE), 0),
+    ],
+    ids=str,
+)
+def test_values_that_sympy_cannot_compare(expr, value):
+    assert sc.evaluate(expr, 15, {x: 300}) == value
+
+
+def test_a_failure_inside_sympy_only_ends_the_search():
+    angle = sp.pi * UNDER_ONE / 2
+    gap = sp.asin(sp.sin(angle)) + angle - sp.pi
+    assert sc.evaluate(gap, 5, {x: 900}) < 0
+
+
+def test_zero_over_zero_has_no_value():
+    with pytest.raises(sc.DomainError, match="divides by zero"):
+        sc.evaluate(sp.sin(sp.pi * x) / sp.sin(sp.pi * y), 5, {x: 3, y: 2})
+
+
+def test_an_integer_symbol_takes_zero_and_hidden_integers():
+    n = sp.Symbol("n", integer=True, positive=True)
+    total = sc.lambdify(n, sp.Sum(2**k, (k, 0, n)))
+    assert total([0, sp.log(8) / sp.log(2)]) == [1, 15]
+
+
+def test_the_search_does_not_stall_on_high_powers():
+    assert certified_sign(sp.coth(300) - 1) == 1
+    assert sc.evaluate(sp.acos(UNDER_ONE) * sp.cosh(x), 10, {x: 3000}) == pytest.approx(1)

@@ -36,6 +36,8 @@ class InertLog(sp.Function):
 class InertExp(sp.Function):
     """exp(m/q), for a monomial m and a positive integer q."""
 
+    is_number = False  # or SymPy expands a high power of it, to compare that with 0
+
     @property
     def parts(self) -> tuple[sp.Expr, int]:
         """The pair (m, q)."""

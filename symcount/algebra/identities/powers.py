@@ -17,6 +17,7 @@ from symcount.algebra.identities.nodes import (
     restore,
     transform,
 )
+from symcount.budget import reserve
 
 _TRIAL_DIVISORS = 2**13
 _MAX_FACTORED_BITS = 20_000
@@ -70,6 +71,8 @@ def factored(expr: sp.Expr) -> sp.Expr:
 
 
 def _factor_sum(expr: sp.Add) -> tuple[sp.Expr, list[tuple[sp.Expr, int]]]:
+    degree = max((abs(int(p.exp)) for p in expr.atoms(sp.Pow) if p.exp.is_Integer), default=1)
+    reserve(500 + min(degree, 10**9) ** 3 / 5)
     # Generators go in as plain symbols, in a fixed order, so that signs are chosen alike each time.
     leaves = sorted(_leaves(expr), key=sp.default_sort_key)
     symbols = [sp.Dummy() for _ in leaves]
