@@ -65,6 +65,7 @@ def _survey(
 ) -> list[int]:
     """Grid points up to the end of the range, or as far as the terms can be computed."""
     grid, offset = list[int](), 0
+    largest, tiny = arb(0), arb(2) ** (-ctx.prec - 20)
     while start + offset + 2 <= (start + _FARTHEST if stop is None else stop):
         try:
             size(start + offset)
@@ -73,11 +74,13 @@ def _survey(
                 raise
             break
         k = start + offset
-        if grid and size(grid[-1]) < max(map(size, grid)) * arb(2) ** (-ctx.prec - 20):
-            is_rounding = any(_is_blurred(term(j)) for j in range(k, k + 3))
-            grows = size(k) > size(grid[-1])
-            if is_rounding if grows else is_costly and offset > _COSTLY_REACH:
+        if grid and size(grid[-1]) < largest * tiny:  # the terms have died away
+            if size(k) > size(grid[-1]):
+                if any(_is_blurred(term(j)) for j in range(k, k + 3)):
+                    break  # it is their rounding that grows
+            elif is_costly and offset > _COSTLY_REACH:
                 break
+        largest = max(largest, size(k))
         grid.append(k)
         offset += max(3, offset // (4 if offset < MAX_TERMS else 1))
     return grid
