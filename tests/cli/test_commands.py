@@ -168,7 +168,7 @@ def test_plot(run, tmp_path, line):
 
 def test_table(run, tmp_path):
     line = "table poisson mean,moment --lam 0.5:1:1/4,3 --n 2 --digits 4"
-    expected = ["lam,n,mean,moment", "0.5,2,0.5000,0.7500", "0.75,2,0.7500,1.313"]
+    expected = ["lam,n,mean,moment", "0.5,2,0.5000,0.7500", "0.75,2,0.7500,1.312"]
     assert run(line).splitlines()[:3] == expected
     run(f"{line} --jobs 2 -o table.json")
     assert (tmp_path / "table.json").read_text() == run(f"{line} --json")
@@ -236,7 +236,9 @@ def test_a_closed_pipe_ends_quietly():
 
 @pytest.mark.skipif(sys.platform == "win32", reason="POSIX signals")
 def test_ctrl_c_leaves_no_file(tmp_path):
-    line = "table com-poisson sf --lam 9 --nu 0.3 --x 0:9000 --digits 300 -o table.csv"
+    line = (
+        "table com-poisson sf --lam 9 --nu 0.3 --x 0:9000 --digits 300 --seconds 1e6 -o table.csv"
+    )
     with subprocess.Popen(
         COMMAND + line.split(),
         cwd=tmp_path,

@@ -1,5 +1,6 @@
 """`assuming`, the assumptions of symbols, and the limits on input."""
 
+import base64
 import pickle
 
 import mpmath
@@ -147,3 +148,19 @@ def test_a_complex_parameter_is_named(family):
     y = sp.Symbol("y")
     with pytest.raises(sc.DomainError, match="real"):
         sc.evaluate(family(x, y).cdf(20), 5, {x: "1/2", y: 1 + 1j})
+
+
+# lambdify(x, 2 * x, 5, assuming=x > 1), as the first release pickled it.
+STORED = """
+gASV6AAAAAAAAACMHnN5bWNvdW50LmV2YWx1YXRpb24uZXZhbHVhdG9yc5SMCUV2YWx1YXRvcpSTlCiMEXN5bXB5LmNvcmUu
+c3ltYm9slIwGU3ltYm9slJOUjAF4lIWUgZSFlIwOc3ltcHkuY29yZS5tdWyUjANNdWyUk5SMEnN5bXB5LmNvcmUubnVtYmVy
+c5SMB0ludGVnZXKUk5RLAoWUgZRoCIaUgZRLBYwVc3ltcHkuY29yZS5yZWxhdGlvbmFslIwRU3RyaWN0R3JlYXRlclRoYW6U
+k5RoCGgNjANPbmWUk5QpgZSGlIGUTnSUUpQu
+"""
+
+
+def test_a_stored_function_opens_with_its_conditions():
+    function = pickle.loads(base64.b64decode(STORED))
+    assert function(3) == 6
+    with pytest.raises(sc.DomainError, match="the rule is x > 1"):
+        function(1)
