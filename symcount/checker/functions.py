@@ -146,6 +146,12 @@ def _double_factorial(n: Term) -> Facts:
     return Facts([(is_count(n / 2), even), (is_count((n + 1) / 2), even * (2 / PI) ** HALF)])
 
 
+def _stirling(n: Term, k: Term) -> Facts:
+    inside = both(is_count(n), is_count(k))
+    forms = [(both(inside, eq(k, n)), ONE), (both(inside, either(k > n, both(k < 1, n > 0))), ZERO)]
+    return Facts(forms, inside, [(inside, NONNEGATIVE)])
+
+
 def _harmonic(n: Term, s: Term) -> Facts:
     forms = [(eq(s, 1), polygamma(0, n + 1) + EULER), (s > 1, zeta(s, 1) - zeta(s, n + 1))]
     return Facts([*forms, (is_count(n), total(lam(lambda k: k**-s), 1, n))])
@@ -287,7 +293,7 @@ TABLE: dict[str, Callable[..., Facts]] = {
     "beta": lambda a, b: _means(gamma(a) * gamma(b) * rgamma(a + b)),
     "harmonic": _harmonic,
     "zeta": lambda s, a: _on(both(s > 1, a > 0), -s * zeta(s + 1, a), POSITIVE),
-    "stirling2": lambda n, k: _on(both(is_count(n), is_count(k)), None, NONNEGATIVE),
+    "stirling2": _stirling,
     "bell": lambda n, x: Facts(
         [(is_count(n), total(lam(lambda k: make("stirling2", n, k) * x**k), 0, n))]
     ),

@@ -214,6 +214,7 @@ def _gamma_power(z: Number, p: Number) -> Number:
 def _rising(x: Number, n: Number) -> Number | None:
     if (count := _integer(n)) is None or abs(count) > _EXACT_FACTORS:
         return None
+    spend(abs(count))
     factors = (x + j for j in range(min(count, 0), max(count, 0)))
     return power(reduce(lambda a, b: _finite(a * b), factors, fmpq(1)), 1 if count >= 0 else -1)
 

@@ -101,6 +101,12 @@ def cosine_values() -> Clauses:
         yield [], eq(cos(PI / q), value)
 
 
+@lemma("the arctangent", "definition")
+def arctangent(x: Term, turns: Term) -> Clauses:
+    given = [turns > -HALF, turns < HALF, eq(x * cos(PI * turns), sin(PI * turns))]
+    yield given, eq(make("atan", x), PI * turns)
+
+
 @lemma("the two parts of an integral", "DLMF 8.2.3 and 8.17.4")
 def complements(a: Term, b: Term, z: Term) -> Clauses:
     yield [a > 0, z >= 0], eq(make("uppergamma", a, z), gamma(a) - make("lowergamma", a, z))

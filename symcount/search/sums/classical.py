@@ -73,7 +73,7 @@ def _series(summand: Summand, z: Term, upper: list[Term], lower: list[Term]) -> 
 
 def _finite(summand: Summand, z: Term, upper: list[Term], lower: list[Term]) -> Iterator[Citation]:
     normal = summand.goal.normal
-    for last, *others in permutations(upper) if len(upper) < 3 else ():
+    for last, *others in permutations(upper) if 0 < len(upper) < 3 else ():
         if whole(normal(summand.span + last)) is None:
             continue
         n = normal(-last)

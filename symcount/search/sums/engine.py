@@ -172,7 +172,8 @@ class Engine:
                 partial(rearranging.halve, others=others),
                 partial(rearranging.reverse, others=others),
             ]
-            if any(t.head == "sum" for t in subterms(member.summand.form)):
+            if any(t.head in ("sum", "product") for t in subterms(member.summand.form)):
+                moves.append(partial(rearranging.sum_inside, closed_form=closed_form))
                 moves.append(partial(rearranging.multiply_series, gap=work.gap()))
             for j, move in enumerate(moves):
                 if self._is_new(j, member.loop, len(others)):

@@ -24,6 +24,7 @@ from symcount.checker.terms import (
     whole,
 )
 from symcount.search.goal import Goal
+from symcount.search.samples import as_fraction, value_at
 from symcount.search.sums.rewriting import Citation, Rewriting
 
 _MOST_ROUNDS, _MOST_FACTORS = 24, 60
@@ -75,6 +76,8 @@ def _equations(goal: Goal, found: list[Term]) -> Iterator[tuple[Term, Citation]]
             families.setdefault((order, affine(_argument(t))[1]), []).append(t)
         elif t.head == "zeta" and whole(t.args[0]) is not None:
             yield t, Citation("zeta_as_polygamma", t.args)
+        elif t.head == "atan" and (turns := as_fraction(value_at(t / PI, {}))) and turns.q <= 12:
+            yield t, Citation("arctangent", (t.args[0], turns))
         elif t.head == "uppergamma":
             yield t, Citation("complements", (t.args[0], ONE, t.args[1]))
         elif t.head == "betainc":

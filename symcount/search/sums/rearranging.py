@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from symcount.checker.functions import floor, rf, total
 from symcount.checker.lemmas.table import index_range
 from symcount.checker.normal import normalizer
 from symcount.checker.ring import parts_of
+from symcount.checker.rules import Step
 from symcount.checker.terms import (
     INFINITY,
     ONE,
@@ -23,7 +26,7 @@ from symcount.checker.terms import (
     var,
     whole,
 )
-from symcount.search.goal import Chain
+from symcount.search.goal import Chain, Goal
 from symcount.search.sums.relations import termwise
 from symcount.search.sums.rewriting import Citation, Rewriting
 from symcount.search.sums.summands import INDEX, Summand, at, is_rational, line, varies
@@ -71,9 +74,30 @@ def simplify_terms(work: Rewriting, summand: Summand) -> bool:
 def _replace_terms(work: Rewriting, summand: Summand, terms: list[Term]) -> bool:
     _, low, high = summand.loop.args
     sums = [total(summand.in_its_own_index(t), low, high) for t in terms]
-    return work.have(*map(defined, sums)) and work.use(
-        termwise(work.goal, eq(summand.loop, add(*sums)), low)
-    )
+    if len(sums) == 1 and not work.goal.context.valued(sums[0]):
+        return _replace_by_equal(work, summand.loop, sums[0])
+    formula = eq(summand.loop, add(*sums))
+    return work.have(*map(defined, sums)) and work.use(termwise(work.goal, formula, low))
+
+
+def _replace_by_equal(work: Rewriting, old: Term, new: Term) -> bool:
+    """The new sum has a value because its terms are those of the old."""
+    same = termwise(work.goal, eq(new, old), new.args[1])
+    return work.add(same) and work.use(work.goal.to(eq(old, new)).by("evident"))
+
+
+def sum_inside(
+    work: Rewriting, summand: Summand, closed_form: Callable[[Goal, Term], Step | None]
+) -> bool:
+    """Put in the values of the sums and products within the term."""
+    f, low, high = summand.loop.args
+    body = f(k := work.goal.fresh("kjim", summand.loop))
+    loops = [t for t in subterms(body) if t.head in ("sum", "product") and k.data in t.free]
+    inside = work.goal.supposing(index_range(k, low, high)).knowing(defined(body))
+    steps = (closed_form(inside, t) for t in loops)
+    values = {step.formula.args[0]: step.formula.args[1] for step in steps if step is not None}
+    new = total(bind(k, replace(body, values)), low, high)
+    return bool(values) and _replace_by_equal(work, summand.loop, new)
 
 
 def separate(work: Rewriting, summand: Summand) -> bool:
@@ -149,10 +173,7 @@ def multiply_series(work: Rewriting, summand: Summand, gap: Term) -> bool:
         )
         if not (work.expose(twin) and work.add(termwise(work.goal, eq(t, twin), ZERO))):
             return False
-    if not work.add(same := termwise(work.goal, eq(diagonal, summand.loop), ZERO)):
-        return False
-    back = work.goal.to(eq(summand.loop, diagonal)).by("evident")
-    return same is not None and work.use(back) and work.cite(citation)
+    return _replace_by_equal(work, summand.loop, diagonal) and work.cite(citation)
 
 
 def _series_in(factor: Term) -> list[Term]:
