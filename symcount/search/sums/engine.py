@@ -11,14 +11,14 @@ from symcount.search.goal import Goal
 from symcount.search.sums import rearranging
 from symcount.search.sums.classical import models
 from symcount.search.sums.definitions import NAMED, definitions
-from symcount.search.sums.functional import by_functional_equation
+from symcount.search.sums.functional import by_complement, by_functional_equation
 from symcount.search.sums.relations import Member, related
 from symcount.search.sums.rewriting import Citation, Rewriting
 from symcount.search.sums.summands import Summand, varies
 from symcount.search.values import calculus_equations
 
 Move = Callable[[Rewriting], bool]
-_MOST_MOVES = 30
+_MOST_MOVES, _MOST_PARTNERS = 30, 4
 _OPAQUE = ("diff", "limit", "sequence_limit")  # while one is left, no gap can close
 
 
@@ -103,6 +103,8 @@ class Engine:
         return [t for t in found if work.mentions(t) and work.goal.context.valued(t)]
 
     def _moves(self, work: Rewriting) -> Iterator[Move]:
+        if self._named:
+            yield by_complement
         atoms = sorted(self._atoms(work), key=lambda t: (t.head == "sum", t.order))
         goal = work.goal
         calls = [self._member(goal, c, is_known=False) for t in atoms for c in definitions(goal, t)]
@@ -166,18 +168,24 @@ class Engine:
 
     def _rearrangements(self, work: Rewriting, members: list[Member]) -> Iterator[Move]:
         for member in reversed(members):
-            others = [other.summand for other in members if other is not member]
-            moves: list[Callable[..., bool]] = [rearranging.cut_at_a_change]
-            moves += [
-                partial(rearranging.halve, others=others),
-                partial(rearranging.reverse, others=others),
-            ]
-            if any(t.head in ("sum", "product") for t in subterms(member.summand.form)):
-                moves.append(partial(rearranging.sum_inside, closed_form=closed_form))
-                moves.append(partial(rearranging.multiply_series, gap=work.gap()))
-            for j, move in enumerate(moves):
-                if self._is_new(j, member.loop, len(others)):
+            others = [other.summand for other in members if other is not member][:_MOST_PARTNERS]
+            if self._is_new(member.loop, *others):
+                for move in _ways_to_rearrange(work, member.summand, others):
                     yield partial(_as_a_sum, member=member, move=move)
+
+
+def _ways_to_rearrange(
+    work: Rewriting, summand: Summand, others: list[Summand]
+) -> Iterator[Callable[..., bool]]:
+    if rearranging.changes(summand):
+        yield rearranging.cut_at_a_change
+    if any(t.head in ("sum", "product") and varies(t) for t in subterms(summand.form)):
+        yield partial(rearranging.sum_inside, closed_form=closed_form)
+        yield partial(rearranging.multiply_series, gap=work.gap())
+    if rearranging.is_worth_halving(summand, others):
+        yield rearranging.halve
+    if rearranging.is_worth_reversing(summand, others):
+        yield rearranging.reverse
 
 
 def _as_a_sum(work: Rewriting, member: Member, move: Callable[..., bool]) -> bool:

@@ -54,6 +54,14 @@ def by_functional_equation(work: Rewriting) -> bool:
     return any(work.attempt(partial(_cosine, t=t)) for t in found if t.head in ("sin", "cos"))
 
 
+def by_complement(work: Rewriting) -> bool:
+    """Of two incomplete integrals that make a whole, keep one."""
+    found = [t for t in subterms(work.gap()) if t.head in ("betainc", "uppergamma")]
+    return any(
+        work.attempt(partial(rewrite, part=t, citation=c)) for t, c in _equations(work.goal, found)
+    )
+
+
 def rewrite(work: Rewriting, part: Term, citation: Citation) -> bool:
     if not work.expose(part) or (step := citation.proof(work.goal)) is None:
         return False

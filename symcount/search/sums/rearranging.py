@@ -32,10 +32,9 @@ from symcount.search.sums.rewriting import Citation, Rewriting
 from symcount.search.sums.summands import INDEX, Summand, at, is_rational, line, varies
 
 
-def cut_at_a_change(work: Rewriting, summand: Summand) -> bool:
-    """Split where the term changes branch, or where 1/Γ makes it 0 from then on."""
-    goal, (f, low, high) = work.goal, summand.loop.args
-    places = []
+def changes(summand: Summand) -> list[Term]:
+    """The indices after which the term may take another branch, or be 0 from then on."""
+    goal, places = summand.goal, []
     for t in subterms(summand.form):
         if t.head in ("eq", "ne", "lt", "le", "abs"):
             straight = line(goal, t.args[0] - (t.args[1] if t.head != "abs" else 0))
@@ -52,8 +51,13 @@ def cut_at_a_change(work: Rewriting, summand: Summand) -> bool:
                 and goal.context.holds(integer(straight[1]))
             ):
                 places.append(goal.normal(floor((straight[1] - 1) / -straight[0])))
-    for place in places:
-        cut = goal.normal(low + place)
+    return places
+
+
+def cut_at_a_change(work: Rewriting, summand: Summand) -> bool:
+    f, low, high = summand.loop.args
+    for place in changes(summand):
+        cut = work.goal.normal(low + place)
         is_inside = work.have(place >= 0) and (high is INFINITY or work.have(cut < high))
         if is_inside and work.cite(Citation("split", (f, low, cut, high))):
             return True
@@ -116,28 +120,30 @@ def separate(work: Rewriting, summand: Summand) -> bool:
     )
 
 
-def halve(work: Rewriting, summand: Summand, others: list[Summand]) -> bool:
-    """Into even and odd terms, if another series is like one of those, or the signs alternate."""
+def is_worth_halving(summand: Summand, others: list[Summand]) -> bool:
+    """Whether another series is like its even or odd terms, or it is alone and alternates."""
     if summand.span is not INFINITY:
         return False
     halves = [at(summand.form, 2 * INDEX + j) for j in (0, 1)]
-    fits = any(
-        other.span is INFINITY and other.quotient(half) is not None
-        for other in others
-        for half in halves
-    )
-    has_signs = (-ONE) ** INDEX in parts_of(summand.form) and not others
-    is_periodic = has_signs and (summand.step is None or is_rational(summand.far.normal(halves[0])))
-    return (fits or is_periodic) and work.cite(Citation("even_and_odd", summand.loop.args[:2]))
+    if not others and (-ONE) ** INDEX in parts_of(summand.form):
+        return summand.step is None or is_rational(summand.far.normal(halves[0]))
+    series = [other for other in others if other.span is INFINITY]
+    return any(other.quotient(half) is not None for other in series for half in halves)
 
 
-def reverse(work: Rewriting, summand: Summand, others: list[Summand]) -> bool:
-    if summand.span is INFINITY:
+def halve(work: Rewriting, summand: Summand) -> bool:
+    return work.cite(Citation("even_and_odd", summand.loop.args[:2]))
+
+
+def is_worth_reversing(summand: Summand, others: list[Summand]) -> bool:
+    if summand.span is INFINITY or not others:
         return False
-    citation = Citation("reversal", summand.loop.args)
-    mirror = Summand(work.goal, citation.statement()[1].args[1])
-    fits = any(other.matches(mirror) and not other.matches(summand) for other in others)
-    return fits and work.cite(citation)
+    mirror = Summand(summand.goal, Citation("reversal", summand.loop.args).statement()[1].args[1])
+    return any(other.match(mirror) and not other.match(summand) for other in others)
+
+
+def reverse(work: Rewriting, summand: Summand) -> bool:
+    return work.cite(Citation("reversal", summand.loop.args))
 
 
 def multiply_series(work: Rewriting, summand: Summand, gap: Term) -> bool:

@@ -60,8 +60,8 @@ class _Placed(NamedTuple):
 def related(work: Rewriting, reference: Member, others: list[Member], *, telescope: bool) -> bool:
     """Remove `reference`, or failing that one of `others`, by a relation among them."""
     summand = reference.summand
-    matches = [(member, summand.matches(member.summand)) for member in others]
-    similar = [(member, *found[0]) for member, found in matches if found]
+    matches = [(member, summand.match(member.summand)) for member in others]
+    similar = [(member, *found) for member, found in matches if found]
     multiples = [[entry] for entry in similar if not varies(entry[2])]
     groups = [similar] if telescope else [*multiples, *[similar] * (len(similar) > 1)]
     for group in groups:

@@ -6,10 +6,10 @@ are checked on the range itself.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+from symcount.budget import spend
 from symcount.checker.lemmas.table import index_range
 from symcount.checker.normal import normalizer
 from symcount.checker.ring import Power, parts_of
@@ -19,7 +19,6 @@ from symcount.checker.terms import (
     ZERO,
     Term,
     Unproved,
-    affine,
     bind,
     coefficients,
     integer,
@@ -73,6 +72,7 @@ class Summand:
         self.loop, (self._f, self.low, high) = loop, loop.args
         self.span = high if high is INFINITY else goal.normal(high - self.low)
         self.goal = goal
+        self._matches: dict[Summand, tuple[Term, Term] | None] = {}
         self.written = self._f(self.low + INDEX)
         # Proving the conditions that the normal form asks for turns rf and binomial into gamma.
         chain = Chain(goal.supposing(index_range(INDEX, 0, self.span)))
@@ -82,6 +82,7 @@ class Summand:
 
     def quotient(self, other: Term) -> Term | None:
         """`other` over this term, if that is a rational function of the index."""
+        spend(20 * (other.order[0] + self.form.order[0]))
         try:
             form = self.far.normal(other / self.form)
             if not is_rational(form):
@@ -154,28 +155,37 @@ class Summand:
                     found.append((str(base.data) if base.head == "call" else "", *straight))
         return list(dict.fromkeys(found))
 
-    def _shifts(self, other: Summand) -> Iterator[Term]:
-        yield from (ZERO, self.goal.normal(self.low - other.low))
+    def _shifts(self, other: Summand) -> list[Term]:
+        """Those that make two arguments equal. One that is not hypergeometric settles the matter."""
+        exact, likely = [], [ZERO, self.goal.normal(self.low - other.low)]
         for kind, slope, offset in self.lines:
             for its_kind, its_slope, its_offset in other.lines:
                 if kind == its_kind and slope is its_slope:
                     shift = self.goal.normal((offset - its_offset) / slope)
                     if self.goal.context.holds(integer(shift)):
-                        yield shift
-        if self.ratio is None:
-            yield from (ONE, -ONE)
+                        (exact if whole(slope) is None else likely).append(shift)
+        return list(dict.fromkeys(exact or [*likely, *[ONE, -ONE] * (self.ratio is None)]))
 
-    def matches(self, other: Summand) -> list[tuple[Term, Term]]:
-        """Each (s, q) with other(k + s) = q(k)·self(k) for a rational q, the simplest q first."""
+    def _shifted_quotient(self, other: Summand, shift: Term) -> Term | None:
+        """A term is only ever moved forwards, where it is sure to have a value."""
+        if shift is ZERO or not self.goal.context.holds(shift <= 0):
+            return self.quotient(at(other.form, INDEX + shift))
+        inverse = other.quotient(at(self.form, INDEX - shift))
+        return None if inverse is None else self.far.normal(1 / at(inverse, INDEX + shift))
+
+    def match(self, other: Summand) -> tuple[Term, Term] | None:
+        """(s, q) with other(k + s) = q(k)·self(k) for a rational q, and if it can be a constant."""
         if (self.span is INFINITY) != (other.span is INFINITY) or self._kind != other._kind:
-            return []
-        found: list[tuple[Term, Term]] = []
-        for shift in list(dict.fromkeys(self._shifts(other)))[:_MOST_SHIFTS]:
-            if (q := self.quotient(at(other.form, INDEX + shift))) is not None:
-                if not varies(q):
-                    return [(shift, q), *found]
-                found.append((shift, q))
-        return found
+            return None
+        if other not in self._matches:
+            found = None
+            for shift in self._shifts(other)[:_MOST_SHIFTS]:
+                if (q := self._shifted_quotient(other, shift)) is not None and not varies(q):
+                    found = shift, q
+                    break
+                found = found or (None if q is None else (shift, q))
+            self._matches[other] = found
+        return self._matches[other]
 
     @cached_property
     def _kind(self) -> object:
@@ -186,7 +196,3 @@ class Summand:
 
     def in_its_own_index(self, t: Term) -> Term:
         return bind(INDEX, at(t, INDEX - self.low))
-
-
-def offset_of(t: Term) -> int:
-    return int(affine(t)[2].floor())
