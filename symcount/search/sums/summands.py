@@ -156,7 +156,7 @@ class Summand:
         return list(dict.fromkeys(found))
 
     def _shifts(self, other: Summand) -> list[Term]:
-        """Those that make two arguments equal. One that is not hypergeometric settles the matter."""
+        """Those that make two arguments equal. One with a slope that is not whole settles it."""
         exact, likely = [], [ZERO, self.goal.normal(self.low - other.low)]
         for kind, slope, offset in self.lines:
             for its_kind, its_slope, its_offset in other.lines:
