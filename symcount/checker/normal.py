@@ -37,6 +37,7 @@ from symcount.checker.terms import (
     real,
     regular,
     replace,
+    subterms,
     term,
     whole,
 )
@@ -68,7 +69,7 @@ class Normalizer(Inquiry):
     def vanishes(self, t: Term) -> bool:
         if (form := self(t)) is ZERO or self._circular:
             return form is ZERO
-        has_circle = any(part.head in ("sin", "cos") for part in parts_of(form))
+        has_circle = any(part.head in ("sin", "cos") for part in subterms(form))
         return has_circle and Normalizer(self.context, self.doubts, circular=True).vanishes(form)
 
     def ring(self, *terms: Term) -> Ring:

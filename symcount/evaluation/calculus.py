@@ -10,9 +10,9 @@ from flint import arb, ctx, fmpq
 
 from symcount.algebra.decomposition import decompose
 from symcount.algebra.held import held_power, substitute
-from symcount.algebra.identities import exact_limit
 from symcount.algebra.smoothness import is_smooth
 from symcount.algebra.termwise import termwise_condition
+from symcount.algebra.zeros import limit_value
 from symcount.errors import DomainError, LimitError, PrecisionError
 from symcount.evaluation.arithmetic import power, whole_number
 from symcount.evaluation.program import Program, Rule, ordered_symbols, rule
@@ -109,9 +109,16 @@ def _written_out(product: sp.Product) -> sp.Expr:
 @rule.register(sp.Limit)
 def _limit(expr: sp.Limit) -> Rule:
     """`sympy.limit` can be wrong, so only a limit that a leading term settles is taken."""
-    if (exact := exact_limit(expr)) is None:
-        raise PrecisionError(f"no rigorous method is known for {shown(expr)}; try its doit()")
-    return (exact,), lambda value: value
+    symbols = ordered_symbols(expr)
+
+    def settled(*values: Number) -> Number:
+        if not all(ball(value).is_finite() for value in values):
+            return indeterminate()
+        if (value := limit_value(expr, dict(zip(symbols, values, strict=True)))) is None:
+            raise PrecisionError(f"no rigorous method is known for {shown(expr)}; try its doit()")
+        return value
+
+    return tuple(symbols), settled
 
 
 @rule.register(sp.Product)

@@ -14,7 +14,7 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import BooleanAtom, BooleanFunction
 
 from symcount.algebra.decisions import register_judge
-from symcount.algebra.identities import show_zero
+from symcount.algebra.zeros import is_zero
 from symcount.budget import SECOND, within
 from symcount.errors import DomainError, SymcountError
 from symcount.evaluation.arithmetic import is_unknown, real
@@ -144,6 +144,6 @@ def _at_a_tie(constant: sp.Basic) -> sp.Basic | None:
             return None
     token = _SEEKING_TIE.set(True)  # the search substitutes too
     try:
-        return None if within(lambda: show_zero(gap), None, units=SECOND / 4) is None else value
+        return value if within(lambda: is_zero(gap), False, units=SECOND / 4) else None
     finally:
         _SEEKING_TIE.reset(token)

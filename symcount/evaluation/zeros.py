@@ -17,7 +17,7 @@ from flint import acb, arb, fmpq
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from symcount.algebra.held import held_gamma, held_power, substitute
-from symcount.algebra.identities import show_zero
+from symcount.algebra.zeros import is_zero
 from symcount.budget import spend
 from symcount.errors import DomainError
 from symcount.evaluation.conversion import simplest
@@ -77,15 +77,15 @@ class ZeroSearch:
         with suppress(*_SYMPY_FAILS):
             if (form := self._form(part)) == 0:
                 return True
-            candidates = [part, form] if may_be_identity and part.free_symbols else [form]
-            return any(show_zero(candidate) is not None for candidate in candidates)
+            # The form has lost what the checker has no term for, and the jumps that balls settled.
+            return (may_be_identity and is_zero(part, self._point)) or is_zero(form)
         return False
 
     def shows_real(self) -> bool:
         with suppress(*_SYMPY_FAILS):
             form = self._form(self._expr)
             if (mirrored := self._conjugate(form)) is not None:
-                return form == mirrored or show_zero(form - mirrored) is not None
+                return form == mirrored or is_zero(form - mirrored)
         return False
 
     def _facts(self, part: sp.Basic) -> Iterator[tuple[sp.Basic, sp.Basic]]:

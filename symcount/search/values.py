@@ -31,7 +31,7 @@ from symcount.search.intervals import by_enclosure
 from symcount.search.logic import by_cases, by_disjunction
 
 _LIMITS = ("limit", "sequence_limit")
-_STARTS = (1, 100)  # from where on the body of a limit is tried
+_STARTS = (1, 100, 10**30)  # from where on the body of a limit is tried
 
 
 def has_value(goal: Goal) -> Step | None:
