@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from symcount.checker import rules
-from symcount.checker.functions import absolute, facts_of
+from symcount.checker.functions import IMAGINARY, absolute, facts_of
 from symcount.checker.growth import Growth
 from symcount.checker.rules import Step
 from symcount.checker.terms import (
@@ -21,6 +21,7 @@ from symcount.checker.terms import (
     eq,
     integer,
     make,
+    ne,
     opposite,
     real,
     replace,
@@ -72,6 +73,10 @@ def _ways_to_a_value(goal: Goal, t: Term) -> Iterator[Step | None]:
         if condition is not FALSE and rest.have(condition, defined(form)):
             step = rest.finish()
             yield step and chain.finish(step)
+    if t.head == "pow" and IMAGINARY in subterms(base := t.args[0]):
+        conjugate = replace(base, {IMAGINARY: -IMAGINARY})
+        chain.have(ne(make("bracket", base) * make("bracket", conjugate), 0))
+        yield chain.finish()
 
 
 def _loop_has_value(goal: Goal, t: Term) -> Step | None:
