@@ -71,7 +71,7 @@ def limit_value(limit: sp.Limit, point: Mapping[sp.Symbol, Number]) -> Number | 
         found = _confirmed(eq(subject, subject), tuple(given), _value_of_first_side)
         if found is None or found.head != "eq" or found.args[0] is not subject:
             return None
-        return Valuation(inexact)(found.args[1])  # type: ignore[no-any-return]
+        return Valuation(inexact)(found.args[1])
     except (Unproved, RecursionError):
         return None
 

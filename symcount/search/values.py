@@ -24,6 +24,7 @@ from symcount.checker.terms import (
     ne,
     opposite,
     real,
+    regular,
     replace,
     subterms,
 )
@@ -73,10 +74,17 @@ def _ways_to_a_value(goal: Goal, t: Term) -> Iterator[Step | None]:
         if condition is not FALSE and rest.have(condition, defined(form)):
             step = rest.finish()
             yield step and chain.finish(step)
-    if t.head == "pow" and IMAGINARY in subterms(base := t.args[0]):
-        conjugate = replace(base, {IMAGINARY: -IMAGINARY})
-        chain.have(ne(make("bracket", base) * make("bracket", conjugate), 0))
+    if t.head == "pow" and _is_a_divisor(chain, t.args[0]):
         yield chain.finish()
+
+
+def _is_a_divisor(chain: Chain, t: Term) -> bool:
+    """That `t` is not 0, since its conjugate times it is not, or its gammas are at no pole."""
+    if IMAGINARY in subterms(t):
+        conjugate = replace(t, {IMAGINARY: -IMAGINARY})
+        return chain.have(ne(make("bracket", t) * make("bracket", conjugate), 0))
+    poles = [regular(x.args[0]) for x in subterms(chain.normal(t)) if x.head == "gpow"]
+    return bool(poles) and chain.have(*poles, ne(t, 0))
 
 
 def _loop_has_value(goal: Goal, t: Term) -> Step | None:

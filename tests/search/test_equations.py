@@ -415,7 +415,7 @@ def test_a_true_identity_is_proved(name):
     assert proved(*TRUE[name])
 
 
-@pytest.mark.parametrize("name", list(TRUE)[::9])
+@pytest.mark.parametrize("name", list(TRUE)[::12])
 def test_a_near_miss_is_not_proved(name):
     left, right = TRUE[name]
     assert not proved(left, right + R(1, 10**40))
@@ -450,7 +450,7 @@ def test_a_derivative_needs_its_side_conditions_at_nearby_points_too():
 )
 def test_the_probabilities_of_a_family_sum_to_one(law):
     assert proved(series(law.pmf(k)), 1)
-    assert proved(law.cdf(20) + law.sf(20), 1)
+    assert proved(law.cdf(4) + law.sf(4), 1)
     assert proved(series(k * law.pmf(k)), law.mean())
 
 

@@ -157,7 +157,7 @@ class Summand:
 
     def _shifts(self, other: Summand) -> list[Term]:
         """Those that make two arguments equal. One with a slope that is not whole settles it."""
-        exact, likely = [], [ZERO, self.goal.normal(self.low - other.low)]
+        exact, likely = list[Term](), [ZERO, self.goal.normal(self.low - other.low)]
         for kind, slope, offset in self.lines:
             for its_kind, its_slope, its_offset in other.lines:
                 if kind == its_kind and slope is its_slope:
