@@ -4,7 +4,6 @@ from symcount.checker.lemmas import (  # noqa: F401 - they fill it
     calculus,
     identities,
     inequalities,
-    series,
     sums,
 )
 from symcount.checker.lemmas.table import LEMMAS, Lemma

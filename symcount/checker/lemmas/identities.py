@@ -1,13 +1,19 @@
-"""Functional equations and special values."""
+"""The series that define functions, the classical sums, and functional equations."""
 
 from __future__ import annotations
 
-from flint import fmpq, fmpq_poly
+from collections.abc import Callable
+
+from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
 from symcount.checker.functions import (
     EULER,
     PI,
+    absolute,
     cos,
+    erf,
+    eta,
+    eta_converges,
     exp,
     gamma,
     gpow,
@@ -17,14 +23,20 @@ from symcount.checker.functions import (
     polygamma,
     polynomial,
     positive,
+    prabhakar,
     rf,
     rgamma,
     sin,
+    total,
+    wright,
     zeta,
 )
 from symcount.checker.lemmas.table import Clauses, lemma, small
 from symcount.checker.terms import (
+    FALSE,
     HALF,
+    INFINITY,
+    TRUE,
     Term,
     add,
     both,
@@ -32,12 +44,212 @@ from symcount.checker.terms import (
     either,
     eq,
     integer,
+    lam,
     make,
     mul,
+    ne,
     real,
     regular,
     sequence,
 )
+
+
+def series(summand: Callable[[Term], Term], end: Term = INFINITY) -> Term:
+    return total(lam(summand), 0, end)
+
+
+def _in_disc(z: Term) -> Term:
+    return either(both(z > -1, z < 1), absolute(z) < 1)
+
+
+def hypergeometric(upper: Term, lower: Term, z: Term, end: Term = INFINITY) -> Term:
+    return series(
+        lambda k: mul(
+            *(rf(a, k) for a in upper.args),
+            *(1 / rf(b, k) for b in lower.args),
+            z**k,
+            rgamma(k + 1),
+        ),
+        end,
+    )
+
+
+@lemma("the series of the Prabhakar function", "definition")
+def prabhakar_series(a: Term, b: Term, c: Term, z: Term) -> Clauses:
+    summand = lam(lambda k: rf(c, k) * z**k * rgamma(k + 1) * rgamma(a * k + b))
+    yield [a > 0, real(b), real(c)], eq(prabhakar(a, b, c, z), total(summand, 0, INFINITY))
+
+
+@lemma("the series of Wright's function", "DLMF 10.46.1")
+def wright_series(a: Term, b: Term, z: Term) -> Clauses:
+    summand = lam(lambda k: z**k * rgamma(k + 1) * rgamma(a * k + b))
+    yield [a > -1, real(b)], eq(wright(a, b, z), total(summand, 0, INFINITY))
+
+
+@lemma("the series of eta", "definition")
+def eta_series(a: Term, b: Term, c: Term, nu: Term, z: Term) -> Clauses:
+    summand = lam(lambda k: z**k * gamma(k + c) * rgamma(k + 1) * gpow(a * k + b, -nu))
+    given = [eta_converges(a, nu, z), b >= 0, c > 0, a + b > 0]
+    yield given, eq(eta(a, b, c, nu, z), total(summand, 0, INFINITY))
+
+
+@lemma("the hypergeometric series", "DLMF 16.2")
+def hyper_series(upper: Term, lower: Term, z: Term) -> Clauses:
+    surplus, value = len(upper.args) - len(lower.args), hypergeometric(upper, lower, z)
+    inside = TRUE if surplus <= 0 else _in_disc(z) if surplus == 1 else FALSE
+    yield (
+        [*map(regular, lower.args), either(inside, defined(value))],
+        eq(hyper(upper, lower, z), value),
+    )
+
+
+@lemma("a hypergeometric series that ends", "DLMF 16.2(iv)")
+def hyper_polynomial(upper: Term, lower: Term, z: Term, n: Term) -> Clauses:
+    given = [is_count(n), either(*(eq(a, -n) for a in upper.args))]
+    given += [either(regular(b), ne(rf(b, n), 0)) for b in lower.args]
+    yield given, eq(hyper(upper, lower, z), hypergeometric(upper, lower, z, n))
+
+
+@lemma("the series of the zeta function", "DLMF 25.11.1")
+def zeta_series(s: Term, a: Term) -> Clauses:
+    yield [s > 1, a > 0], eq(zeta(s, a), series(lambda k: (k + a) ** -s))
+
+
+@lemma("the series of the polygamma functions", "DLMF 5.7.6, 5.15.1 and 5.15.5")
+def polygamma_sums(m: Term, z: Term, end: Term) -> Clauses:
+    powers, scale = series(lambda k: (k + z) ** (-m - 1), end), (-1) ** m * rgamma(m + 1)
+    if end is not INFINITY:
+        value = scale * (polygamma(m, z + end + 1) - polygamma(m, z))
+        yield [is_count(m), regular(z), is_count(end + 1)], eq(powers, value)
+        return
+    yield [is_count(m - 1), regular(z)], eq(powers, -scale * polygamma(m, z))
+    yield [regular(z)], eq(series(lambda k: 1 / (k + 1) - 1 / (k + z)), polygamma(0, z) + EULER)
+
+
+@lemma("the series of the polylogarithm", "DLMF 25.12.10")
+def polylog_series(s: Term, z: Term) -> Clauses:
+    value = series(lambda k: z ** (k + 1) * (k + 1) ** -s)
+    yield [real(s), z < 1, z >= -1, either(z > -1, s > 0)], eq(make("polylog", s, z), value)
+
+
+@lemma("the series of the incomplete gamma function", "DLMF 8.7.1")
+def lowergamma_series(a: Term, z: Term) -> Clauses:
+    value = series(lambda k: z**a * exp(-z) * gamma(a) * z**k * rgamma(a + k + 1))
+    yield [a > 0, z >= 0], eq(make("lowergamma", a, z), value)
+
+
+@lemma("the series of the incomplete beta function", "DLMF 8.17.8 and 8.17.7")
+def betainc_series(a: Term, b: Term, z: Term) -> Clauses:
+    call, given = make("betainc", a, b, z), [a > 0, b > 0, z >= 0, z < 1]
+    yield (
+        given,
+        eq(call, series(lambda k: z**a * (1 - z) ** b * rf(a + b, k) * z**k / rf(a, k + 1))),
+    )
+    yield given, eq(call, series(lambda k: z**a * rf(1 - b, k) * z**k * rgamma(k + 1) / (a + k)))
+
+
+@lemma("the series of the error function", "DLMF 7.6.2 and 7.6.1")
+def erf_series(z: Term) -> Clauses:
+    yield [], eq(erf(z), series(lambda k: exp(-(z**2)) * z ** (2 * k + 1) * rgamma(k + 1 + HALF)))
+    yield (
+        [],
+        eq(
+            erf(z),
+            series(lambda k: PI**-HALF * (-1) ** k * z ** (2 * k + 1) * rgamma(k + 1) / (k + HALF)),
+        ),
+    )
+
+
+@lemma("the exponential series", "DLMF 4.2.19")
+def exponential_series(z: Term) -> Clauses:
+    yield [], eq(series(lambda k: z**k * rgamma(k + 1)), exp(z))
+
+
+@lemma("the series of sine and cosine", "DLMF 4.19 and 4.33")
+def circular_series(z: Term) -> Clauses:
+    for head, sign, j in (("cos", -1, 0), ("sin", -1, 1), ("cosh", 1, 0), ("sinh", 1, 1)):
+        value = series(lambda k: sign**k * z ** (2 * k + j) * rgamma(2 * k + j + 1))  # noqa: B023
+        yield [], eq(value, make(head, z))
+
+
+@lemma("the logarithmic series", "DLMF 4.6.1 and 4.24.3")
+def logarithmic_series(z: Term) -> Clauses:
+    yield [z >= -1, z < 1], eq(series(lambda k: z ** (k + 1) / (k + 1)), -log(1 - z))
+    odd = series(lambda k: (-1) ** k * z ** (2 * k + 1) / (2 * k + 1))
+    yield [z >= -1, z <= 1], eq(odd, make("atan", z))
+    yield [z > -1, z < 1], eq(series(lambda k: z ** (2 * k + 1) / (2 * k + 1)), make("atanh", z))
+
+
+@lemma("the binomial series", "DLMF 4.6.7")
+def binomial_series(a: Term, z: Term) -> Clauses:
+    yield [_in_disc(z)], eq(hypergeometric(sequence(a), sequence(), z), (1 - z) ** -a)
+
+
+@lemma("the binomial theorem", "DLMF 1.2.2")
+def binomial_theorem(n: Term, x: Term, y: Term) -> Clauses:
+    value = series(lambda k: make("binomial", n, k) * x**k * y ** (n - k), n)
+    yield [is_count(n)], eq(value, (x + y) ** n)
+
+
+@lemma("Vandermonde's convolution", "DLMF 15.4.24")
+def vandermonde(n: Term, a: Term, b: Term) -> Clauses:
+    value = series(lambda k: make("binomial", n, k) * rf(a, k) * rf(b, n - k), n)
+    yield [is_count(n)], eq(value, rf(a + b, n))
+
+
+@lemma("the sums of Gauss and Kummer", "DLMF 15.4.20, 15.4.28 and 15.4.26")
+def gauss_sums(a: Term, b: Term, c: Term) -> Clauses:
+    at_one = gamma(c - a - b) * rgamma(c - a) * rgamma(c - b)
+    at_half = PI**HALF * rgamma((a + 1) / 2) * rgamma((b + 1) / 2)
+    at_minus_one = PI**HALF * 2**-a * rgamma((a + 1) / 2) * rgamma(a / 2 - b + 1)
+    for given, z, value in (
+        ([c - a - b > 0], mul(1), at_one),
+        ([eq(2 * c, a + b + 1)], HALF, at_half),
+        ([eq(c, a - b + 1), real(a), b < 1], mul(-1), at_minus_one),
+    ):
+        yield (
+            [regular(c), *given],
+            eq(hypergeometric(sequence(a, b), sequence(c), z), gamma(c) * value),
+        )
+
+
+@lemma("Lagrange's expansion", "Consul, Generalized Poisson Distributions, 1989, chapters 1 and 2")
+def consul_series(a: Term, b: Term, n: Term) -> Clauses:
+    """The moments of P(k) = a(a + bk)^(k − 1) e^(−a − bk)/k!, by (a∂a + b∂b + a)P = (1 − b)kP."""
+    s, t = fmpq_mpoly_ctx.get(("x", 2), "lex").gens()
+    p, order = s**0, small(n, 12)
+    for j in range(order):
+        p = (1 - t) * (s * p.derivative(0) + t * p.derivative(1) + s * p) + 2 * j * t * p
+    moment = add(*(mul(c, a**i, b**j) for (i, j), c in p.terms())) * (1 - b) ** (-2 * order)
+    value = series(lambda k: k**n * a * (a + b * k) ** (k - 1) * exp(-a - b * k) * rgamma(k + 1))
+    yield [a > 0, b >= 0, b < 1 if order else b <= 1], eq(value, moment)
+
+
+@lemma("Taylor's theorem", "for an entire function; DLMF 1.10.1")
+def taylor_series(a: Term, b: Term, c: Term, z: Term, t: Term) -> Clauses:
+    value = series(lambda k: t**k * rgamma(k + 1) * rf(c, k) * prabhakar(a, a * k + b, c + k, z))
+    yield [a > 0, real(b), real(c)], eq(value, prabhakar(a, b, c, z + t))
+    value = series(lambda k: t**k * rgamma(k + 1) * wright(a, a * k + b, z))
+    yield [a > -1, real(b)], eq(value, wright(a, b, z + t))
+
+
+@lemma("Taylor's theorem", "for an entire function; DLMF 16.3.1")
+def taylor_hyper(upper: Term, lower: Term, z: Term, t: Term) -> Clauses:
+    def summand(k: Term) -> Term:
+        moved = (sequence(*(x + k for x in side.args)) for side in (upper, lower))
+        return hypergeometric(upper, lower, t).args[0](k) * hyper(*moved, z)
+
+    if len(upper.args) <= len(lower.args):
+        yield list(map(regular, lower.args)), eq(series(summand), hyper(upper, lower, z + t))
+
+
+@lemma("Stirling numbers", "DLMF 26.8.10; Dobiński's formula")
+def stirling_sums(n: Term, x: Term) -> Clauses:
+    yield [is_count(n)], eq(series(lambda k: make("stirling2", n, k) * make("ff", x, k), n), x**n)
+    yield (
+        [is_count(n)],
+        eq(series(lambda k: k**n * x**k * rgamma(k + 1)), exp(x) * make("bell", n, x)),
+    )
 
 
 @lemma("the reflection formula", "DLMF 5.5.3")
