@@ -6,4 +6,7 @@ loaded on first use, so that importing the package, or asking for help, costs ne
 
 import lazy_loader
 
+from symcount import stored
+
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+stored.forward_moved_modules()

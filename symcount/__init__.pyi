@@ -19,11 +19,8 @@ from .evaluation import roots as roots
 from .families import AlternativeGeneralizedMittagLeffler as AlternativeGeneralizedMittagLeffler
 from .families import AlternativeMittagLeffler as AlternativeMittagLeffler
 from .families import COMPoisson as COMPoisson
-from .families import CountDistribution as CountDistribution
 from .families import FractionalCOMPoisson as FractionalCOMPoisson
 from .families import FractionalPoisson as FractionalPoisson
-from .families import FromFactorialMoments as FromFactorialMoments
-from .families import FromPGF as FromPGF
 from .families import GammaWeightedPoisson as GammaWeightedPoisson
 from .families import GeneralizedFractionalPoisson as GeneralizedFractionalPoisson
 from .families import GeneralizedPoisson as GeneralizedPoisson
@@ -37,9 +34,12 @@ from .families import Poisson as Poisson
 from .families import ReducedModelI as ReducedModelI
 from .families import ReducedModelII as ReducedModelII
 from .families import TiltedFractionalPoisson as TiltedFractionalPoisson
-from .families import WeightedPoisson as WeightedPoisson
 from .fitting import compare as compare
 from .fitting import fit as fit
+from .laws import CountDistribution as CountDistribution
+from .laws import FromFactorialMoments as FromFactorialMoments
+from .laws import FromPGF as FromPGF
+from .laws import WeightedPoisson as WeightedPoisson
 from .ledger import Claim as Claim
 from .ledger import paper_claims as paper_claims
 from .ledger import verify as verify

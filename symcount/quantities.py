@@ -10,7 +10,7 @@ from symcount.errors import DomainError, unknown_name
 if TYPE_CHECKING:
     import sympy as sp
 
-    from symcount.families import CountDistribution
+    from symcount.laws import CountDistribution
 
 # Each method, and the names of its arguments.
 QUANTITIES: dict[str, tuple[str, ...]] = {

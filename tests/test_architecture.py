@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 from fnmatch import fnmatch
+from graphlib import TopologicalSorter
 
 import pytest
 from references import ROOT
@@ -12,7 +13,7 @@ from references import ROOT
 import symcount as sc
 
 LAYERS = [
-    "budget errors parallel files quantities typesetting",
+    "budget errors parallel files quantities stored typesetting",
     "kernels",
     "checker",
     "search translation",
@@ -22,7 +23,10 @@ LAYERS = [
     "datasets",
     "evaluation",
     "special combinatorics",
-    "proof numeric",
+    "proof",
+    "laws",
+    "numeric",
+    "theorems",
     "families",
     "plots",
     "ledger fitting tables",
@@ -57,6 +61,29 @@ def test_imports_run_one_way():
             if (upwards and layer != "errors") or (own == "kernels" and package == "sympy"):
                 faults.append(f"{path.relative_to(ROOT)} imports {module}")
     assert faults == []
+
+
+def test_no_modules_import_each_other():
+    paths = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in SOURCES
+    }
+    graph = {
+        name: {
+            module if module in paths else module.rpartition(".")[0]
+            for module in imported_modules(ast.parse(path.read_text("utf-8")))
+        }
+        - {name}
+        for name, path in paths.items()
+    }
+    assert set(TopologicalSorter(graph).static_order()) >= set(paths)  # a cycle raises, by name
+
+
+def test_only_the_conveniences_of_a_law_reach_upward():
+    hidden = [path for path in SOURCES if 'import_module(f"symcount' in path.read_text("utf-8")]
+    assert [path.name for path in hidden] == ["conveniences.py"]
+    methods = ast.parse(hidden[0].read_text("utf-8")).body[-1].body
+    assert {len(method.body) for method in methods} == {2}  # a docstring, and one line
 
 
 # What SymPy works out by heuristics, as a method or as a function.

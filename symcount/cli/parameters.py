@@ -12,7 +12,7 @@ from symcount.errors import DomainError, LimitError, unknown_name
 from symcount.quantities import QUANTITIES, hyphenated
 
 if TYPE_CHECKING:
-    from symcount.families import CountDistribution
+    from symcount.laws import CountDistribution
 
 # What was typed for each parameter or argument; an option may be repeated.
 Given = Mapping[str, tuple[str, ...]]

@@ -1,6 +1,5 @@
-"""The families of distributions, and the base classes that derive their formulas."""
+"""The catalogue. A family is its name, its ranges and one definition."""
 
-from symcount.families.base import CountDistribution
 from symcount.families.classical import NegativeBinomial, Poisson
 from symcount.families.fractional import (
     FractionalPoisson,
@@ -21,8 +20,15 @@ from symcount.families.gamma_weighted import (
 )
 from symcount.families.generalized_poisson import GeneralizedPoisson
 from symcount.families.kemp import KempGHFD, KempGHPD
-from symcount.families.user_defined import FromFactorialMoments, FromPGF, WeightedPoisson
-from symcount.families.weighted import WeightedFamily
+
+# Released programs may import these from here.
+from symcount.laws import (
+    CountDistribution,
+    FromFactorialMoments,
+    FromPGF,
+    WeightedFamily,
+    WeightedPoisson,
+)
 
 FAMILIES: dict[str, type[CountDistribution]] = {
     family.name: family

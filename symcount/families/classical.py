@@ -6,8 +6,8 @@ import sympy as sp
 
 from symcount.algebra.held import held_gamma
 from symcount.algebra.polynomials import compact
-from symcount.families.parameters import POSITIVE
-from symcount.families.weighted import WeightedFamily
+from symcount.laws.derived.from_weight import WeightedFamily
+from symcount.laws.parameters import POSITIVE
 
 
 class Poisson(WeightedFamily):

@@ -20,7 +20,7 @@ from symcount.proof.refutation import Evidence, Hunt
 from symcount.proof.verdict import Point, Step, Verdict, point_formula
 
 if TYPE_CHECKING:
-    from symcount.families.base import CountDistribution
+    from symcount.laws.base import CountDistribution
 
 _BRIEF_EFFORT, _FULL_EFFORT = 60, 600
 _NO_DISTRIBUTION = (

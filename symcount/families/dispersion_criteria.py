@@ -21,7 +21,7 @@ from symcount.proof.turan import TURAN, Weight, coefficient_signs, turan_sign
 from symcount.special.sums import new_index
 
 if TYPE_CHECKING:
-    from symcount.families.base import CountDistribution
+    from symcount.laws.base import CountDistribution
 
 SIGNS = {"over": 1, "under": -1, "equi": 0}
 _MOST_LEADING_ZEROS = 50

@@ -6,11 +6,11 @@ import sympy as sp
 
 from symcount.algebra.held import held_gamma, held_power
 from symcount.algebra.products import merge_factors
-from symcount.families.base import CountDistribution
 from symcount.families.classical import NegativeBinomial, Poisson
-from symcount.families.comparisons import compared
-from symcount.families.inversion import FactorialMomentFamily
-from symcount.families.parameters import POSITIVE, Rules
+from symcount.laws.base import CountDistribution
+from symcount.laws.comparisons import compared
+from symcount.laws.derived.from_moments import FactorialMomentFamily
+from symcount.laws.parameters import POSITIVE, Rules
 from symcount.special import gfpd_cdf, gfpd_sf
 
 _UNIT = sp.Interval(0, 1)

@@ -6,9 +6,9 @@ from typing import ClassVar
 
 import sympy as sp
 
-from symcount.families.comparisons import compared
-from symcount.families.parameters import NONNEGATIVE, POSITIVE, Rules
-from symcount.families.weighted import WeightedFamily
+from symcount.laws.comparisons import compared
+from symcount.laws.derived.from_weight import WeightedFamily
+from symcount.laws.parameters import NONNEGATIVE, POSITIVE, Rules
 from symcount.special import eta
 from symcount.special.functions import eta_weight
 

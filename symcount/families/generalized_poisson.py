@@ -10,9 +10,9 @@ import sympy as sp
 from flint import fmpz_poly
 
 from symcount.algebra.held import held_factorial, held_power, substitute
-from symcount.families.base import CountDistribution
-from symcount.families.comparisons import certified_floor, compared
-from symcount.families.parameters import POSITIVE, Rules
+from symcount.laws.base import CountDistribution
+from symcount.laws.comparisons import certified_floor, compared
+from symcount.laws.parameters import POSITIVE, Rules
 from symcount.special import count_sum
 from symcount.special.sums import new_index
 

@@ -9,13 +9,13 @@ from symcount.algebra.hypergeometric import simplest_hyper
 from symcount.algebra.poles import is_likely_pole, may_be_pole
 from symcount.algebra.products import merge_factors
 from symcount.errors import DomainError
-from symcount.families import checks
-from symcount.families.base import CountDistribution
-from symcount.families.checked import CheckedPMF, CheckedWeight
-from symcount.families.comparisons import compared
-from symcount.families.inversion import FactorialMomentFamily
-from symcount.families.parameters import REAL, Rules
-from symcount.families.probabilities import at_count
+from symcount.laws import checks
+from symcount.laws.base import CountDistribution
+from symcount.laws.comparisons import compared
+from symcount.laws.definitions.checked import CheckedPMF, CheckedWeight
+from symcount.laws.derived.from_moments import FactorialMomentFamily
+from symcount.laws.derived.probabilities import at_count
+from symcount.laws.parameters import REAL, Rules
 from symcount.special.hyper import with_certified_hyper
 from symcount.special.sums import count_sum, new_index
 

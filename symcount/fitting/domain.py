@@ -10,8 +10,8 @@ from typing import Any
 
 import sympy as sp
 
-from symcount.families import CountDistribution
 from symcount.fitting.ranges import Range, Rule
+from symcount.laws import CountDistribution
 
 Symbols = dict[str, sp.Symbol]
 

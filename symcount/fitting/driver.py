@@ -12,7 +12,6 @@ import sympy as sp
 
 from symcount.data import Sample, tally
 from symcount.errors import DomainError, PrecisionError, unknown_name
-from symcount.families import CountDistribution
 from symcount.fitting.display import number_text
 from symcount.fitting.edges import Maximum
 from symcount.fitting.estimate import Estimate
@@ -22,6 +21,7 @@ from symcount.fitting.model import Model, model_of
 from symcount.fitting.result import Fit
 from symcount.fitting.search import Search
 from symcount.inputs import as_expr
+from symcount.laws import CountDistribution
 
 Exact = dict[str, sp.Expr]
 

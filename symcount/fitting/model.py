@@ -75,9 +75,10 @@ class Model:
 
     def _compile(self) -> None:
         from symcount.numeric import compile_law
+        from symcount.numeric.structure import Fractional
 
         template, symbols = self.template, dict(self.symbols)
-        self.is_mixture = template._mixture() is not None
+        self.is_mixture = isinstance(template, Fractional)
         self.ranges = ranges_of(template, symbols)
         self.ranges |= {name: self.ranges[name].cut(-1, 0.0, True) for name in self.nonnegative}
         self.rules = rules_of(template, symbols, self.ranges)

@@ -21,7 +21,7 @@ from symcount.fitting.intervals import bootstrap_intervals, profile_intervals
 from symcount.inputs import as_count
 
 if TYPE_CHECKING:
-    from symcount.families import CountDistribution
+    from symcount.laws import CountDistribution
 
 MOST_RESAMPLES = 1_000_000
 

@@ -12,8 +12,8 @@ from sympy.logic.boolalg import BooleanFunction
 
 from symcount.algebra.held import substitute
 from symcount.errors import DomainError
-from symcount.families import CountDistribution
 from symcount.inputs import as_expr
+from symcount.laws import CountDistribution
 from symcount.ledger.claim import Claim, as_tuple
 from symcount.proof import Step, Verdict, prove
 from symcount.proof.verdict import Point, point_formula

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import cached_property, partial
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
@@ -14,25 +15,25 @@ from numpy.typing import ArrayLike
 from symcount.errors import DomainError
 from symcount.evaluation import evaluate
 from symcount.inputs import as_count, as_expr, shown
+from symcount.laws.protocol import SymbolicLaw
 from symcount.numeric.curve import REACH
 from symcount.numeric.deviance import Array
 from symcount.numeric.expectation import entropy, expectation
 from symcount.numeric.law import Law
 from symcount.numeric.samplers import sampler_of
 from symcount.numeric.sources import DOUBLE_DIGITS
-from symcount.numeric.structure import Symbolic
 from symcount.numeric.variates import Seed, Size, draw_array
 
 _STATISTICS = {"m": "mean", "v": "variance", "s": "skewness", "k": "excess_kurtosis"}
 
 
-def freeze(distribution: Symbolic) -> FrozenDistribution:
+def freeze(distribution: SymbolicLaw) -> FrozenDistribution:
     """`distribution` in double precision. Every parameter must be a number."""
     check_numeric(distribution)
     return FrozenDistribution(distribution)
 
 
-def scipy_family(family: Any) -> Any:
+def scipy_family(family: SymbolicLaw | type[SymbolicLaw]) -> Any:
     """A `scipy.stats.rv_discrete`, for `scipy.stats.fit` and `make_distribution`.
 
     `family` is a class such as `COMPoisson`, or a distribution whose free symbols become the
@@ -43,7 +44,7 @@ def scipy_family(family: Any) -> Any:
     return adapt(family)
 
 
-def check_numeric(distribution: Symbolic) -> None:
+def check_numeric(distribution: SymbolicLaw) -> None:
     if symbols := sorted(map(str, distribution.free_symbols)):
         raise DomainError(
             f"{distribution} has the free symbols {', '.join(symbols)}; "
@@ -97,7 +98,7 @@ class FrozenDistribution:
     have their logarithms. Methods take scalars or arrays, and follow `scipy.stats`.
     """
 
-    def __init__(self, distribution: Symbolic) -> None:
+    def __init__(self, distribution: SymbolicLaw) -> None:
         self._distribution = distribution
         self._law = Law(distribution)
 
@@ -105,7 +106,7 @@ class FrozenDistribution:
         return f"{self._distribution!r}.numeric()"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return freeze, (self._distribution,)
+        return methodcaller("numeric"), (self._distribution,)
 
     @cached_property
     def args(self) -> tuple[float, ...]:

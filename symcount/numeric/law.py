@@ -11,10 +11,11 @@ import numpy as np
 
 from symcount.errors import LimitError
 from symcount.evaluation import evaluate
+from symcount.laws.protocol import SymbolicLaw
 from symcount.numeric.curve import REACH, UNDERFLOW, Curve
 from symcount.numeric.deviance import Array
 from symcount.numeric.sources import certified_log, log_tail_bound, source_of
-from symcount.numeric.structure import INDEX, Symbolic
+from symcount.numeric.structure import INDEX
 
 _LOG_HALF = -math.log(2)
 _TIE = 2.0**-48  # a level this close to a value of the cdf, relative to its tail, has reached it
@@ -23,7 +24,7 @@ _TIE = 2.0**-48  # a level this close to a value of the cdf, relative to its tai
 class Law:
     """Counts come as flat arrays: int64 below REACH, or Python ints (dtype object) from it on."""
 
-    def __init__(self, distribution: Symbolic) -> None:
+    def __init__(self, distribution: SymbolicLaw) -> None:
         self.distribution = distribution
         end = distribution.support_end
         self.end: float = math.inf if end.is_infinite else int(evaluate(end, 40))

@@ -20,9 +20,10 @@ from symcount.evaluation import Program
 from symcount.evaluation.conversion import to_fmpq
 from symcount.inputs import as_expr
 from symcount.kernels.balls import ball, working_precision
+from symcount.laws.protocol import SymbolicLaw
 from symcount.numeric.deviance import Array
 from symcount.numeric.mixture import MixtureLaw
-from symcount.numeric.structure import INDEX, Symbolic, is_smooth
+from symcount.numeric.structure import INDEX, Fractional, is_smooth
 from symcount.numeric.term_law import TermLaw
 
 _BALL_BITS = (80, 320, 1280)
@@ -35,15 +36,15 @@ class QuickLaw(Protocol):
         """log P(x) at a flat int64 array of counts ≥ 0, as accurately as a likelihood needs."""
 
 
-def compile_law(distribution: Symbolic, symbols: Sequence[sp.Symbol]) -> Callable[..., QuickLaw]:
+def compile_law(distribution: SymbolicLaw, symbols: Sequence[sp.Symbol]) -> Callable[..., QuickLaw]:
     """A function from float values of `symbols` to the law there, or to a DomainError."""
     symbols = list(symbols)
     if missing := sorted(map(str, distribution.free_symbols - set(symbols))):
         raise DomainError(f"{distribution} also depends on {', '.join(missing)}")
     allowed = compile_domain(distribution, symbols)
     build: Callable[..., QuickLaw]
-    if (parameters := distribution._mixture()) is not None:
-        build = partial(_mixture_law, compile_doubles(symbols, list(parameters)))
+    if isinstance(distribution, Fractional):
+        build = partial(_mixture_law, compile_doubles(symbols, list(distribution._mixture())))
     elif (term := distribution._term(INDEX)) is not None:
         build = _TermCompiler(term, distribution.support_end, symbols)
     else:
@@ -60,7 +61,7 @@ def compile_law(distribution: Symbolic, symbols: Sequence[sp.Symbol]) -> Callabl
     return law_at
 
 
-def compile_domain(distribution: Symbolic, symbols: list[sp.Symbol]) -> Callable[..., bool]:
+def compile_domain(distribution: SymbolicLaw, symbols: list[sp.Symbol]) -> Callable[..., bool]:
     """Whether float values of `symbols` are finite and in the domain, up to rounding."""
 
     def loosened(rule: Relational) -> sp.Basic:

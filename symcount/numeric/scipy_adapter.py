@@ -16,20 +16,22 @@ from scipy.stats._distn_infrastructure import _ShapeInfo
 
 from symcount.errors import DomainError, SymcountError
 from symcount.inputs import shown
+from symcount.laws import CountDistribution
+from symcount.laws.protocol import SymbolicLaw
 from symcount.numeric.deviance import Array
 from symcount.numeric.memory import room_for
 from symcount.numeric.quick import QuickLaw, compile_domain, compile_doubles, compile_law
-from symcount.numeric.structure import Symbolic
 from symcount.numeric.variates import as_shape
+from symcount.stored import public_call
 
 # Arguments of SciPy's own methods, which a shape parameter must not shadow.
 _RESERVED = {"self", "loc", "scale", "size", "moments", "random_state", "rng", "order", "x", "k"}
 _RESERVED |= {"q", "tol", "method", "validation_policy", "cache_policy", "full_shape"}
 
 
-def adapt(family: Any) -> rv_discrete:
+def adapt(family: SymbolicLaw | type[SymbolicLaw]) -> rv_discrete:
     """The `rv_discrete` of a family, or of a distribution with its free symbols as shapes."""
-    if not hasattr(family, "_mixture"):
+    if not issubclass(family if isinstance(family, type) else type(family), CountDistribution):
         raise DomainError(f"family = {shown(family)}, but it must be a family or a distribution")
     shapes = _Shapes(_with_symbols(family) if isinstance(family, type) else family)
     # SciPy copies a distribution by calling its class, so the class must carry the family.
@@ -38,7 +40,7 @@ def adapt(family: Any) -> rv_discrete:
     return adapter(name=name, shapes=", ".join(shapes.names) or None)
 
 
-def _with_symbols(family: Any) -> Symbolic:
+def _with_symbols(family: type[SymbolicLaw]) -> SymbolicLaw:
     names = family.parameter_names
     if family.sequence_parameters or not set(names) <= set(family.parameter_ranges):
         raise DomainError(
@@ -51,7 +53,7 @@ def _with_symbols(family: Any) -> Symbolic:
 class _Shapes:
     """The free symbols of a distribution, as SciPy's shape parameters."""
 
-    def __init__(self, distribution: Symbolic) -> None:
+    def __init__(self, distribution: SymbolicLaw) -> None:
         self.distribution = distribution
         order = [
             symbol
@@ -106,7 +108,7 @@ class _Adapter(rv_discrete):
     _ppf, _isf = _pointwise("ppf"), _pointwise("isf")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return adapt, (self._shapes.distribution,)
+        return public_call("scipy_family", self._shapes.distribution)
 
     def _shape_info(self) -> list[_ShapeInfo]:
         return list(map(self._shapes.info, self._shapes.symbols, self._shapes.names))

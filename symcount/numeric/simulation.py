@@ -13,11 +13,12 @@ from numpy.typing import ArrayLike
 
 from symcount.errors import DomainError, LimitError
 from symcount.inputs import as_count, as_expr, shown
+from symcount.laws.protocol import SymbolicLaw
 from symcount.numeric.deviance import Array, log_poisson_peak
 from symcount.numeric.frozen import as_reals, check_numeric
 from symcount.numeric.memory import room_for
 from symcount.numeric.sources import to_fraction
-from symcount.numeric.structure import Symbolic
+from symcount.numeric.structure import Fractional
 from symcount.numeric.variates import Seed, Size, as_shape, draw_array, log_m_wright
 
 MOST_RENEWALS = 10**9
@@ -91,7 +92,7 @@ def _count_renewals(
 
 
 def monte_carlo_pmf(
-    distribution: Symbolic, x: ArrayLike, draws: int = 500_000, random_state: Seed = None
+    distribution: SymbolicLaw, x: ArrayLike, draws: int = 500_000, random_state: Seed = None
 ) -> MonteCarloEstimate:
     """The paper's estimate of P(x), and its standard error, from `draws` values of Y = S^−α.
 
@@ -129,9 +130,9 @@ def _poisson_kernel(count: float, means: Array) -> Array:
     return np.exp(log_poisson_peak(np.array(count)) + count * (np.log(ratios) - (ratios - 1)))
 
 
-def _estimator_for(distribution: Symbolic) -> tuple[sp.Expr, float, bool]:
+def _estimator_for(distribution: SymbolicLaw) -> tuple[sp.Expr, float, bool]:
     """α, μ, and whether the law is the tilted one."""
-    if not isinstance(distribution, type) and hasattr(distribution, "_mixture"):
+    if isinstance(distribution, Fractional) and not isinstance(distribution, type):
         check_numeric(distribution)
         match distribution._mixture():
             case alpha, beta, 1, mu if beta in (1, alpha):

@@ -13,16 +13,17 @@ from symcount.errors import DomainError, SymcountError
 from symcount.evaluation import Program, evaluate
 from symcount.evaluation.conversion import from_mpmath
 from symcount.kernels.balls import working_precision
+from symcount.laws.protocol import SymbolicLaw
 from symcount.numeric.deviance import Array
 from symcount.numeric.mixture import MixtureLaw
-from symcount.numeric.structure import INDEX, Symbolic, is_smooth
+from symcount.numeric.structure import INDEX, Fractional, is_smooth
 
 DOUBLE_DIGITS = 17
 # Logarithms of terms reach 1e20, and 1e-17 of them must survive the subtraction of log Z.
 _WIDE_DIGITS, _WIDE_BITS = 38, 160
 
 
-def certified_log(distribution: Symbolic, method: str, x: int) -> float:
+def certified_log(distribution: SymbolicLaw, method: str, x: int) -> float:
     """The logarithm of the pmf, cdf or sf at x, with an absolute error near 1e-17."""
     value = evaluate(getattr(distribution, method)(x), DOUBLE_DIGITS)
     if value.imag != 0 or value.real < 0:
@@ -42,7 +43,7 @@ def _log_at(program: Program, x: int) -> arb:
     return arb.neg_inf() if value == 0 else arb(value).log()
 
 
-def log_tail_bound(distribution: Symbolic, start: int) -> float:
+def log_tail_bound(distribution: SymbolicLaw, start: int) -> float:
     """A bound on log P(X ≥ start), from the factorial moments aₙ.
 
     Markov's inequality for X(X−1)…(X−n+1) gives P(X ≥ s) ≤ aₙ (s − n)!/s! for every n ≤ s.
@@ -60,7 +61,7 @@ def log_tail_bound(distribution: Symbolic, start: int) -> float:
 class TermSource:
     """A multiple of the pmf in ball arithmetic, over a normalizer that is certified once."""
 
-    def __init__(self, distribution: Symbolic, term: sp.Expr) -> None:
+    def __init__(self, distribution: SymbolicLaw, term: sp.Expr) -> None:
         self._distribution, self._program = distribution, Program([term], [INDEX])
         self.smooth = is_smooth(term)
 
@@ -90,7 +91,7 @@ class MixtureSource:
 
     smooth = True
 
-    def __init__(self, distribution: Symbolic, law: MixtureLaw) -> None:
+    def __init__(self, distribution: SymbolicLaw, law: MixtureLaw) -> None:
         self._distribution, self.law = distribution, law
 
     def __call__(self, counts: Array) -> Array:
@@ -116,10 +117,10 @@ def _mixture_law(alpha: sp.Expr, beta: sp.Expr, delta: sp.Expr, mu: sp.Expr) -> 
     return MixtureLaw(a, a * d + to_fraction(beta - alpha * delta), d, to_fraction(mu))
 
 
-def source_of(distribution: Symbolic) -> TermSource | MixtureSource:
+def source_of(distribution: SymbolicLaw) -> TermSource | MixtureSource:
     """The quickest source that the structure of a numeric distribution allows."""
-    if (parameters := distribution._mixture()) is not None:
-        law = _mixture_law(*parameters)
+    if isinstance(distribution, Fractional):
+        law = _mixture_law(*distribution._mixture())
         if law.suits_doubles():
             return MixtureSource(distribution, law)
     if (term := distribution._term(INDEX)) is None:

@@ -1,20 +1,26 @@
-"""What the numeric layer asks of a family, and what it can read from a term's form."""
+"""What the numeric layer can read from the form of a law, or of its term."""
 
 from __future__ import annotations
 
-from typing import Any, TypeAlias
+from typing import Protocol, runtime_checkable
 
 import sympy as sp
 
 from symcount.algebra.decomposition import linear_parts
 from symcount.algebra.held import held_gamma, held_power, substitute
-
-# A symcount.families.CountDistribution. That layer lies above this one.
-Symbolic: TypeAlias = Any
+from symcount.laws.protocol import SymbolicLaw
 
 INDEX = sp.Dummy("k", integer=True, nonnegative=True)
 _TABULATED = 64  # the counts below this are never interpolated
 _GAMMA_LIKE = (sp.gamma, held_gamma, sp.factorial, sp.rf, sp.ff, sp.binomial, sp.beta)
+
+
+@runtime_checkable
+class Fractional(SymbolicLaw, Protocol):
+    """A generalized fractional Poisson law, which has a contour integral and a sampler here."""
+
+    def _mixture(self) -> tuple[sp.Expr, sp.Expr, sp.Expr, sp.Expr]:
+        """α, β, δ and μ."""
 
 
 def is_smooth(term: sp.Expr) -> bool:

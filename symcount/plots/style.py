@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from symcount.errors import DomainError, LimitError
-from symcount.families import CountDistribution
 from symcount.inputs import shown
+from symcount.laws import CountDistribution
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,8 +7,8 @@ import sympy as sp
 from symcount.algebra.decomposition import decompose
 from symcount.algebra.held import held_factorial
 from symcount.algebra.products import merge_factors
-from symcount.families.base import CountDistribution
-from symcount.families.checks import convergence_of
+from symcount.laws.base import CountDistribution
+from symcount.laws.checks import convergence_of
 from symcount.special import summation
 from symcount.special.sums import new_index
 

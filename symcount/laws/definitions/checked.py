@@ -7,10 +7,10 @@ from functools import cached_property, lru_cache
 import sympy as sp
 
 from symcount.errors import DomainError
-from symcount.families import checks
-from symcount.families.base import CountDistribution
-from symcount.families.parameters import Rules
-from symcount.families.weighted import WeightedFamily
+from symcount.laws import checks
+from symcount.laws.base import CountDistribution
+from symcount.laws.derived.from_weight import WeightedFamily
+from symcount.laws.parameters import Rules
 from symcount.special.sums import new_index
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cache, lru_cache
+from operator import attrgetter, methodcaller
 from typing import Any
 
 import sympy as sp
@@ -15,12 +16,14 @@ from symcount.algebra.held import substitute
 from symcount.algebra.polynomials import Ring, compact, is_elementary
 from symcount.algebra.terms import GammaTerm
 from symcount.errors import DomainError
-from symcount.families.comparisons import certified_floor
+from symcount.laws.base import CountDistribution
+from symcount.laws.comparisons import certified_floor
 from symcount.special import summation
 from symcount.special.sums import new_index
+from symcount.stored import Call
 
 
-def random_variable(distribution: Any, name: str | sp.Symbol) -> RandomSymbol:
+def random_variable(distribution: CountDistribution, name: str | sp.Symbol) -> RandomSymbol:
     symbol = (
         name if isinstance(name, sp.Symbol) else sp.Symbol(name, integer=True, nonnegative=True)
     )
@@ -40,10 +43,11 @@ class _Law(SingleDiscreteDistribution):
         return sp.Basic.__new__(cls, *parameters)
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
-        return _restore, (self.family, *self.args)
+        variable = Call(methodcaller("random_variable", sp.Dummy()), self.ours)
+        return attrgetter("pspace.distribution"), (variable,)
 
     @property
-    def ours(self) -> Any:
+    def ours(self) -> CountDistribution:
         return _distribution(self.family, self.args)
 
     @property
@@ -104,6 +108,10 @@ def _distribution(family: type, parameters: tuple[sp.Basic, ...]) -> Any:
 
 
 class _Space(SingleDiscretePSpace):
+    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
+        variable = Call(methodcaller("random_variable", self.symbol), self.distribution.ours)
+        return attrgetter("pspace"), (variable,)
+
     def compute_expectation(self, expr: Any, rvs: Any = None, **options: Any) -> sp.Expr:
         if self.value not in (rvs or (self.value,)):
             return expr
@@ -159,7 +167,7 @@ class _Space(SingleDiscretePSpace):
         return {self.value: self.distribution.ours.numeric().rvs(size or None, random_state=seed)}
 
 
-def _one_sided(ours: Any, relation: str, x: sp.Expr) -> sp.Expr:
+def _one_sided(ours: CountDistribution, relation: str, x: sp.Expr) -> sp.Expr:
     if relation in ("==", "!="):
         return ours.pmf(x) if relation == "==" else 1 - ours.pmf(x)
     last = (
@@ -170,7 +178,7 @@ def _one_sided(ours: Any, relation: str, x: sp.Expr) -> sp.Expr:
     return ours.cdf(last) if relation[0] == "<" else ours.sf(last)
 
 
-def _mass(ours: Any, first: sp.Expr, last: sp.Expr) -> sp.Expr:
+def _mass(ours: CountDistribution, first: sp.Expr, last: sp.Expr) -> sp.Expr:
     if last is sp.oo:
         return ours.sf(first - 1)
     return ours.pmf(first) if first == last else ours.cdf(last) - ours.cdf(first - 1)

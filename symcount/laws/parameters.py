@@ -11,9 +11,10 @@ import sympy as sp
 from symcount.algebra.held import substitute
 from symcount.errors import DomainError, PrecisionError, refusing_deep_nesting, unknown_name
 from symcount.evaluation.hooks import is_constant
-from symcount.families.comparisons import compared, is_real_number, without_disguise
 from symcount.inputs import as_expr, as_sequence, as_substitution, shown
 from symcount.kernels.balls import PRECISION_LOCK
+from symcount.laws.comparisons import compared, is_real_number, without_disguise
+from symcount.stored import published
 from symcount.typesetting import latex
 
 POSITIVE = sp.Interval.open(0, sp.oo)
@@ -36,6 +37,7 @@ class Parametrized:
     domain: sp.Basic
 
     def __init_subclass__(cls) -> None:
+        published(cls)
         if "parameter_ranges" in vars(cls) and "parameter_names" not in vars(cls):
             cls.parameter_names = tuple(cls.parameter_ranges)
         kind = inspect.Parameter.POSITIONAL_OR_KEYWORD

@@ -15,11 +15,11 @@ from symcount.algebra.polynomials import compact, is_elementary
 from symcount.algebra.products import log_of_product, merge_factors
 from symcount.combinatorics import faa_di_bruno
 from symcount.errors import DomainError
-from symcount.families.base import CountDistribution
-from symcount.families.checks import convergence_of
-from symcount.families.comparisons import is_real_number
-from symcount.families.probabilities import formula
 from symcount.inputs import as_count, as_expr, shown
+from symcount.laws.base import CountDistribution
+from symcount.laws.checks import convergence_of
+from symcount.laws.comparisons import is_real_number
+from symcount.laws.derived.probabilities import formula
 from symcount.special import count_sum, summation
 from symcount.special.expansions.exact import ever_longer, lengths_from
 from symcount.special.expansions.series import Series, UndecidedError, compare

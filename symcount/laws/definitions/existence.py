@@ -19,7 +19,7 @@ from symcount.algebra.held import held_gamma, held_power, substitute
 from symcount.algebra.pieces import smooth_pieces
 from symcount.algebra.poles import as_typical
 from symcount.algebra.terms import GammaTerm
-from symcount.families.comparisons import compared
+from symcount.laws.comparisons import compared
 
 
 class Pole(NamedTuple):

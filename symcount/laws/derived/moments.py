@@ -13,9 +13,9 @@ from symcount.algebra.products import merge_factors
 from symcount.combinatorics.limits import MAX_ORDER
 from symcount.combinatorics.moments import MAX_CENTRAL_ORDER, convert_in_ring, stirling_rows
 from symcount.errors import DomainError
-from symcount.families.comparisons import is_real_number
-from symcount.families.probabilities import Probabilities, at_count, formula
 from symcount.inputs import as_count, as_expr
+from symcount.laws.comparisons import is_real_number
+from symcount.laws.derived.probabilities import Probabilities, at_count, formula
 from symcount.special import count_sum, stirling2, taylor_coefficient
 from symcount.special.sums import new_index
 

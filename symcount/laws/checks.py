@@ -16,9 +16,9 @@ from symcount.errors import DomainError, LimitError, PrecisionError
 from symcount.evaluation import Program, certified_sign
 from symcount.evaluation.estimates import allowing_estimates
 from symcount.evaluation.hooks import is_constant
-from symcount.families.comparisons import is_real_number
 from symcount.inputs import shown
 from symcount.kernels.balls import Ball, ball, indeterminate, working_precision
+from symcount.laws.comparisons import is_real_number
 from symcount.special.expansions.series import sample_points
 
 _SYMBOLIC_COUNTS = range(8)

@@ -13,10 +13,10 @@ from symcount.algebra.pieces import tail_terms
 from symcount.algebra.products import log_of_product
 from symcount.errors import DomainError, refusing_deep_nesting
 from symcount.evaluation.hooks import is_constant
-from symcount.families.comparisons import certified_floor, compared, is_real_number
-from symcount.families.parameters import Parametrized
 from symcount.inputs import as_expr, shown
 from symcount.kernels.balls import PRECISION_LOCK
+from symcount.laws.comparisons import certified_floor, compared, is_real_number
+from symcount.laws.parameters import Parametrized
 from symcount.special import count_sum, summation
 from symcount.special.sums import new_index
 

@@ -1,0 +1,1 @@
+"""The formulas that follow from whichever representation a law states."""
