@@ -276,7 +276,7 @@ TABLE: dict[str, Callable[..., Facts]] = {
     "abs": lambda z: Facts([(z >= 0, z), (z <= 0, -z)], TRUE, [(TRUE, NONNEGATIVE)], parity=1),
     "re": lambda z: Facts([(real(z), z)], TRUE, [(TRUE, REAL)]),
     "im": lambda z: Facts([(real(z), ZERO)], TRUE, [(TRUE, REAL)]),
-    "floor": lambda x: Facts([(integer(x), x)], real(x), [(TRUE, REAL)]),
+    "floor": lambda x: Facts([(integer(x), x)], real(x), [(TRUE, REAL), (x >= 0, NONNEGATIVE)]),
     "ceiling": lambda x: _means(-floor(-x)),
     "max": lambda x, y: _means(choose(x >= y, x, y)),
     "min": lambda x, y: _means(choose(x <= y, x, y)),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 from weakref import WeakKeyDictionary
 
 from symcount.checker.context import Context
@@ -12,13 +13,11 @@ from symcount.checker.rules import Step
 from symcount.checker.terms import (
     INFINITY,
     Term,
-    Unproved,
     bind,
     both,
     coefficients,
     defined,
     eq,
-    implies,
     in_order,
     integer,
     ne,
@@ -30,15 +29,17 @@ from symcount.checker.terms import (
     term,
     var,
 )
-from symcount.search.goal import Chain, Goal, Search, first
+from symcount.search.goal import Goal, Search, first
 from symcount.search.linear import bracket
 from symcount.search.logic import by_cases, by_disjunction
 from symcount.search.sums import functional
-from symcount.search.sums.engine import Engine
+from symcount.search.sums.engine import Engine, supposed_equations
 from symcount.search.sums.rewriting import Citation, Rewriting
 
 _DEEPEST = 4  # cases within cases
 _MOST_SPLITS = 2
+_LOOPS = ("sum", "product")
+_MARK = var("x′")
 # For each search, the equations that no greater depth would prove.
 _HOPELESS: WeakKeyDictionary[Search, set[tuple[Term, Context]]] = WeakKeyDictionary()
 
@@ -77,35 +78,50 @@ def _by_rewriting(work: Rewriting) -> Step | None:
 
 
 def _by_hypotheses(work: Rewriting) -> Step | None:
-    """Solve each equation among the hypotheses for a part of the gap, and put that in."""
-    facts = [
-        h for h in work.goal.region.hypotheses if h.head == "eq" and h in work.goal.context.facts
-    ]
-    for fact in facts:
+    """The gap is a multiple of that of a hypothesis, or closes once each has removed a part."""
+    for fact in supposed_equations(work.goal):
+        if (step := _as_a_multiple(work.fork(), fact)) is not None:
+            return step
         if work.attempt(partial(_eliminate, fact=fact)) and Engine().run(work):
             return work.conclusion(work.goal.formula)
     return None
 
 
+def _solutions(work: Rewriting, fact: Term) -> Iterator[tuple[Term, Term, Term]]:
+    """(x, d, c) for each part x of the gap, where the fact says that c·x + d = 0."""
+    form, present = work.normal(fact.args[0] - fact.args[1]), set(subterms(work.gap()))
+    for part in reversed(in_order(parts_of(form))):
+        if part in present and (straight := _line_in(form, part)) is not None:
+            yield part, *straight
+
+
+def _line_in(form: Term, part: Term) -> tuple[Term, Term] | None:
+    found = coefficients(replace(form, {part: _MARK}), _MARK, 1)
+    return None if found is None else (found[0], found[1])
+
+
+def _as_a_multiple(work: Rewriting, fact: Term) -> Step | None:
+    """This needs no division by a coefficient of the hypothesis, which may be 0."""
+    for part, _, slope in islice(_solutions(work, fact), 1):
+        if (own := _line_in(work.gap(), part)) is not None:
+            factor = work.goal.normal(own[1] / slope)
+            if work.have(real(factor)):
+                witness = factor * bracket(fact.args[1] - fact.args[0])
+                step = work.goal.by("algebra", *work.equations, terms=[witness])
+                return step and work.finish(step)
+    return None
+
+
 def _eliminate(work: Rewriting, fact: Term) -> bool:
     left, right = fact.args
-    form, present, mark = work.normal(left - right), set(subterms(work.gap())), var("x′")
-    for part in reversed(in_order(parts_of(form))):
-        straight = coefficients(replace(form, {part: mark}), mark, 1) if part in present else None
-        if straight is None or not work.have(defined(part), ne(slope := straight[1], 0)):
-            continue
-        value = work.goal.normal(-straight[0] / slope)
-        if left.head in ("add", "mul") or left is not part:
-            if not work.have(real(1 / slope), defined(value)):
-                continue
-            step = work.goal.to(eq(part, value)).by(
-                "algebra", terms=[bracket(right - left) / slope]
-            )
-        else:
+    for part, offset, slope in _solutions(work, fact):
+        if part is left:
             return work.expose(part) and work.recall(fact)
-        if step is not None:
-            work.add(step)
-            return work.expose(part) and work.recall(step.formula)
+        value = work.goal.normal(-offset / slope)
+        if work.have(defined(part), ne(slope, 0), real(1 / slope), defined(value)):
+            witness = bracket(right - left) / slope
+            step = work.goal.to(eq(part, value)).by("algebra", terms=[witness])
+            return work.add(step) and work.expose(part) and work.recall(eq(part, value))
     return False
 
 
@@ -117,15 +133,10 @@ def _arguments(goal: Goal, work: Rewriting) -> Iterator[partial[Step | None]]:
         yield partial(by_cases, inner, condition)
     if any(h.head == "or" for h in goal.region.hypotheses):
         yield partial(by_disjunction, inner)
-    if not any(
-        h.head == "eq" and any(t.head in _LOOPS for t in subterms(h))
-        for h in goal.region.hypotheses
-    ):
-        for n in _lengths(goal, work):
-            yield partial(_by_induction, inner, n)
-
-
-_LOOPS = ("sum", "product")
+    if not any(t.head in _LOOPS for h in supposed_equations(goal) for t in subterms(h)):
+        for order in (1, 2):
+            for n, least in _lengths(goal, work):
+                yield partial(_by_induction, goal.to(goal.formula, order), n, least, order)
 
 
 def _conditions(work: Rewriting) -> Iterator[Term]:
@@ -142,6 +153,8 @@ def _conditions(work: Rewriting) -> Iterator[Term]:
             yield ne(t.args[0], 0)
         elif t.head == "rf" and work.goal.context.holds(integer(t.args[1])):
             yield t.args[1] >= 1
+        elif t.head == "gpow" and work.goal.context.holds(both(integer(t.args[0]), t.args[1] < 0)):
+            yield t.args[0] >= 1
 
 
 def _is_open(goal: Goal, condition: Term) -> bool:
@@ -151,30 +164,22 @@ def _is_open(goal: Goal, condition: Term) -> bool:
     return not (context.holds(condition) or context.holds(opposite(condition)))
 
 
-def _lengths(goal: Goal, work: Rewriting) -> list[Term]:
-    """The integer variables, with a least value, on which the length of a sum depends."""
+def _lengths(goal: Goal, work: Rewriting) -> Iterator[tuple[Term, Term]]:
+    """The integer variables on which the length of a sum depends, each with its least value."""
     loops = [t for t in subterms(work.gap()) if t.head in _LOOPS and t.args[2] is not INFINITY]
     names = {name for t in loops for name in (t.args[2] - t.args[1]).free}
-    found = (n for n in in_order(map(var, names)) if goal.context.holds(integer(n)))
-    return [n for n in found if (span := goal.context.range(n)) is not None and span.low][:2]
+    for n in [n for n in in_order(map(var, names)) if goal.context.holds(integer(n))][:2]:
+        bounds = [h.args[0] for h in goal.region.hypotheses if h.head == "le" and h.args[1] is n]
+        bounds = [b for b in bounds if b.free and goal.context.holds(integer(b))]
+        if bounds and n.data not in bounds[0].free:
+            yield n, bounds[0]
+        elif (span := goal.context.range(n)) is not None and span.low:
+            yield n, term(span.low[0])
 
 
-def _by_induction(goal: Goal, n: Term) -> Step | None:
-    """The step finds a recurrence for the sum, as a relation with the sum in the hypothesis."""
-    span = goal.context.range(n)
-    assert span is not None and span.low is not None
-    least = term(span.low[0])
-    plain = Context().assume(integer(n), n >= least)
-    others = [
-        h
-        for h in goal.region.hypotheses
-        if n.data in h.free and h.head != "defined" and not plain.evident(h)
-    ]
-    claim = bind(n, implies(both(*others), goal.formula) if others else goal.formula)
-    chain = Chain(goal)
-    try:
-        if not chain.add(step := goal.cite("induction", claim, least, n)) or step is None:
-            return None
-    except Unproved:
+def _by_induction(goal: Goal, n: Term, least: Term, order: int) -> Step | None:
+    """The step finds a recurrence, as a relation with the sums in its `order` hypotheses."""
+    if goal.depth < 0:
         return None
-    return chain.finish(chain.goal.by("instance", terms=[step.formula]) if others else None)
+    claim = bind(n, both(*(replace(goal.formula, {n: n + j}) for j in range(order))))
+    return goal.cite("induction", claim, least, n, part=0 if order > 1 else None)

@@ -303,6 +303,23 @@ TRUE = {
         series(k ** (n + 2) * lam**k / factorial(k) ** a),
         lam * sp.Derivative(series(k ** (n + 1) * lam**k / factorial(k) ** a), lam),
     ),
+    "column from the top": (Sum(binomial(k, j), (k, 0, n)), binomial(n + 1, j + 1)),
+    "dirichlet kernel": (
+        2 * sp.sin(x) * Sum(sp.cos(2 * k * x), (k, 1, n)),
+        sp.sin((2 * n + 1) * x) - sp.sin(x),
+    ),
+    "poisson's mean deviation": (
+        series(abs(k - lam) * lam**k / factorial(k)),
+        2 * lam ** (sp.floor(lam) + 1) / factorial(sp.floor(lam)),
+    ),
+    "bessel derivative": (
+        2 * sp.Derivative(sp.besseli(a, b), b),
+        sp.besseli(a - 1, b) + sp.besseli(a + 1, b),
+    ),
+    "recurrence of order two": (
+        Sum(binomial(2 * n - k, k) * 2**k, (k, 0, n)),
+        (2 ** (2 * n + 1) + 1) / 3,
+    ),
 }
 
 # Each is false somewhere, though a careless rule would prove it.

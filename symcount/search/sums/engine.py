@@ -37,6 +37,10 @@ def closed_form(goal: Goal, t: Term) -> Step | None:
         return None
 
 
+def supposed_equations(goal: Goal) -> list[Term]:
+    return [h for h in goal.region.hypotheses if h.head == "eq" and h in goal.context.facts]
+
+
 class Engine:
     """With `named`, functions that are defined by series are related through those series."""
 
@@ -88,6 +92,7 @@ class Engine:
         """The sums and named functions that the gap depends on, as the sides write them."""
         heads, found = ("sum", *(NAMED if self._named else ())), []
         for form in [t for t in _outside_branches(work.gap()) if t.head in heads]:
+            work.unfold(form)
             written = [
                 t for side in work.sides for t in _outside_branches(side) if t.head == form.head
             ]
@@ -113,12 +118,7 @@ class Engine:
             for move in (rearranging.simplify_terms, rearranging.separate):
                 if self._is_new(move, member.loop):
                     yield partial(move, summand=member.summand)
-        facts = [f for f in goal.region.hypotheses if f.head == "eq" and f in goal.context.facts]
-        known = [
-            self._member(goal, f, is_known=True)
-            for f in facts
-            if [side.head for side in f.args].count("sum") == 1
-        ]
+        known = list(self._among_hypotheses(goal, atoms))
         known += self._among_constants(work, sums, atoms)
         members = [*calls, *sums]
         for telescope in (False, True):
@@ -132,6 +132,15 @@ class Engine:
         if not any(t.head in _OPAQUE for t in subterms(work.gap())):
             yield by_functional_equation
         yield from self._rearrangements(work, members)
+
+    def _among_hypotheses(self, goal: Goal, atoms: list[Term]) -> Iterator[Member]:
+        for fact in supposed_equations(goal):
+            loops = [t for t in _outside_branches(fact) if t.head == "sum"]
+            if len(loops) == 1 and loops[0] in fact.args:
+                yield self._member(goal, fact, is_known=True)
+            else:
+                others = (t for t in loops if t not in atoms)
+                yield from (Member(self._summand(goal, t), None, is_known=True) for t in others)
 
     def _among_constants(
         self, work: Rewriting, sums: list[Member], atoms: list[Term]

@@ -16,6 +16,7 @@ from symcount.checker.terms import (
     Term,
     affine,
     eq,
+    integer,
     linear,
     make,
     replace,
@@ -124,7 +125,8 @@ def _at_multiples(goal: Goal, members: list[Term]) -> Iterator[tuple[Term, Citat
         if any(whole(goal.normal(_argument(t) + _argument(u))) is not None for u in members)
     ]
     for t in sorted(mirrored, key=lambda t: (affine(_argument(t))[0] > 0, t.order)):
-        yield _named(t, "reflection", _argument(t))
+        if not goal.context.holds(integer(_argument(t))):
+            yield _named(t, "reflection", _argument(t))
 
 
 def _at_numbers(members: list[Term]) -> Iterator[tuple[Term, Citation]]:

@@ -44,21 +44,19 @@ def changes(summand: Summand) -> list[Term]:
         elif t.head == "pow" and t.args[0] is ZERO and (straight := line(goal, t.args[1])):
             places.append(goal.normal(floor(-straight[1] / straight[0])))
         elif t.head == "gpow" and goal.context.holds(t.args[1] < 0):
-            straight = line(goal, t.args[0])
-            if (
-                straight
-                and (whole(straight[0]) or 0) < 0
-                and goal.context.holds(integer(straight[1]))
-            ):
-                places.append(goal.normal(floor((straight[1] - 1) / -straight[0])))
-    return places
+            slope, offset = line(goal, t.args[0]) or (ZERO, ZERO)
+            if (n := whole(slope)) and goal.context.holds(integer(offset)):
+                places.append(goal.normal(floor((offset - 1) / -n if n < 0 else -offset / n)))
+    return [place for place in places if not goal.context.holds(place < 0)]
 
 
 def cut_at_a_change(work: Rewriting, summand: Summand) -> bool:
     f, low, high = summand.loop.args
     for place in changes(summand):
+        for t in (t for t in subterms(place) if t.head == "floor"):
+            work.add(work.goal.cite("floor_bounds", *t.args))
         cut = work.goal.normal(low + place)
-        is_inside = work.have(place >= 0) and (high is INFINITY or work.have(cut < high))
+        is_inside = work.have(place >= -1) and (high is INFINITY or work.have(cut < high))
         if is_inside and work.cite(Citation("split", (f, low, cut, high))):
             return True
     return False

@@ -12,6 +12,8 @@ from symcount.checker.rules import Step
 from symcount.checker.terms import Operand, Term, Unproved, defined, eq, replace, subterms, term
 from symcount.search.goal import Chain, Goal
 
+_PLAIN = ("add", "mul", "list", "lam", "oo", "-oo", "num", "var")
+
 
 class Citation(NamedTuple):
     """One clause of a lemma that states an equation."""
@@ -86,15 +88,20 @@ class Rewriting(Chain):
             return False
         return self.use(self.goal.to(eq(old, new)).by("algebra"))
 
+    def unfold(self, wanted: Term) -> None:
+        """Write out the calls that stand for formulas which hold a part of the normal form."""
+        for t in [t for side in self.sides for t in subterms(side) if t.head not in _PLAIN]:
+            if self.goal.context.valued(t) and wanted in subterms(form := self.goal.normal(t)):
+                own = (x for x in subterms(t) if x.head == wanted.head)
+                if self.mentions(t) and all(self.goal.normal(x) is not wanted for x in own):
+                    self.restate(t, form)
+
     def expose(self, wanted: Term) -> bool:
-        """Make a part of the normal form appear as written, wherever it is hidden."""
-        for t in [t for side in self.sides for t in subterms(side)]:
-            is_plain = t.head in ("add", "mul", "list", "lam", "oo", "num", "var") or t is wanted
-            if is_plain or not self.mentions(t) or not self.goal.context.valued(t):
-                continue
-            form = self.goal.normal(t)
-            if wanted in subterms(form) and wanted not in subterms(t):
-                self.restate(t, form)
+        """Make a part of the normal form appear as it stands there, wherever it is hidden."""
+        self.unfold(wanted)
+        for t in [t for side in self.sides for t in subterms(side) if t.head == wanted.head]:
+            if self.goal.context.valued(t) and self.goal.normal(t) is wanted:
+                self.restate(t, wanted)
         if not self.mentions(wanted):
             for place in (0, 1):
                 self.restate(self.sides[place], self.goal.normal(self.sides[place]))
