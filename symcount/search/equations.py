@@ -165,9 +165,10 @@ def _is_open(goal: Goal, condition: Term) -> bool:
 
 
 def _lengths(goal: Goal, work: Rewriting) -> Iterator[tuple[Term, Term]]:
-    """The integer variables on which the length of a sum depends, each with its least value."""
+    """The integer variables up to which a sum or a product runs, each with its least value."""
     loops = [t for t in subterms(work.gap()) if t.head in _LOOPS and t.args[2] is not INFINITY]
     names = {name for t in loops for name in (t.args[2] - t.args[1]).free}
+    names.update(*(t.args[1].free for t in subterms(work.gap()) if t.head == "rf"))
     for n in [n for n in in_order(map(var, names)) if goal.context.holds(integer(n))][:2]:
         bounds = [h.args[0] for h in goal.region.hypotheses if h.head == "le" and h.args[1] is n]
         bounds = [b for b in bounds if b.free and goal.context.holds(integer(b))]

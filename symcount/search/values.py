@@ -19,6 +19,7 @@ from symcount.checker.terms import (
     coefficients,
     defined,
     eq,
+    in_order,
     integer,
     make,
     ne,
@@ -27,6 +28,7 @@ from symcount.checker.terms import (
     regular,
     replace,
     subterms,
+    var,
 )
 from symcount.search.goal import Chain, Goal, first
 from symcount.search.intervals import by_enclosure
@@ -79,12 +81,29 @@ def _ways_to_a_value(goal: Goal, t: Term) -> Iterator[Step | None]:
 
 
 def _is_a_divisor(chain: Chain, t: Term) -> bool:
-    """That `t` is not 0, since its conjugate times it is not, or its gammas are at no pole."""
+    """That `t` is not 0, since its conjugate times it is not, or its gammas are at no pole.
+
+    Or else since a sum that has a value divides by it.
+    """
     if IMAGINARY in subterms(t):
         conjugate = replace(t, {IMAGINARY: -IMAGINARY})
         return chain.have(ne(make("bracket", t) * make("bracket", conjugate), 0))
     poles = [regular(x.args[0]) for x in subterms(chain.normal(t)) if x.head == "gpow"]
-    return bool(poles) and chain.have(*poles, ne(t, 0))
+    if poles and chain.have(*poles, ne(t, 0)):
+        return True
+    return any(chain.add(step) and chain.have(ne(t, 0)) for step in _terms_like(chain, t))
+
+
+def _terms_like(chain: Chain, t: Term) -> Iterator[Step | None]:
+    """That the sums which have values have them in each term that `t` may be a part of."""
+    context = chain.goal.context
+    indices = [k for k in in_order(map(var, t.free)) if context.holds(integer(k))]
+    others = t.free - {k.data for k in indices}
+    facts = (fact for fact in context.facts if fact.head == "defined")
+    for loop in [x for fact in facts for x in subterms(fact) if x.head == "sum"][:2]:
+        if others and others <= loop.free and context.valued(loop):
+            for k in indices or loop.args[1:2]:
+                yield chain.goal.at_most(1).cite("summand_has_value", *loop.args, k)
 
 
 def _loop_has_value(goal: Goal, t: Term) -> Step | None:

@@ -41,7 +41,11 @@ def gaps(key):
         value = Valuation({})
         for hypotheses, conclusion in statement(*arguments):
             try:
-                if value.shows(both(*hypotheses)):
+                if not value.shows(both(*hypotheses)):
+                    continue
+                if conclusion.head != "eq":
+                    yield arguments, fmpq(0 if value.shows(conclusion) else 1)
+                else:
                     difference = conclusion.args[0] - conclusion.args[1]
                     yield arguments, within(lambda t=difference, v=value: v(t), None, units=20_000)
             except Unproved:

@@ -320,6 +320,18 @@ TRUE = {
         Sum(binomial(2 * n - k, k) * 2**k, (k, 0, n)),
         (2 ** (2 * n + 1) + 1) / 3,
     ),
+    "kummer for prabhakar": (prabhakar(1, b, a, x), exp(x) * prabhakar(1, b, b - a, -x)),
+    "lower parameter of any sign": (
+        sp.hyper([a + 1], [x], b) - sp.hyper([a], [x], b),
+        b / x * sp.hyper([a + 1], [x + 1], b),
+    ),
+    "poles that the sum avoids": (series(1 / ((k + x) * (k + x + 1))), 1 / x),
+    "binomial series as pFq": (sp.hyper([b], [], p), (1 - p) ** -b),
+    "log gamma duplication": (
+        sp.loggamma(2 * a),
+        sp.loggamma(a) + sp.loggamma(a + R(1, 2)) + (2 * a - 1) * log(2) - log(pi) / 2,
+    ),
+    "rising factorials of any number": (rf(x, n + k), rf(x, n) * rf(x + n, k)),
 }
 
 # Each is false somewhere, though a careless rule would prove it.

@@ -103,6 +103,12 @@ def hyper_series(upper: Term, lower: Term, z: Term) -> Clauses:
     )
 
 
+@lemma("the poles of a hypergeometric series", "DLMF 16.2")
+def hyper_parameters(upper: Term, lower: Term, z: Term) -> Clauses:
+    given = [defined(hyper(upper, lower, z)), ne(z, 0), *map(regular, upper.args)]
+    yield given, both(*map(regular, lower.args))
+
+
 @lemma("a hypergeometric series that ends", "DLMF 16.2(iv)")
 def hyper_polynomial(upper: Term, lower: Term, z: Term, n: Term) -> Clauses:
     given = [is_count(n), either(*(eq(a, -n) for a in upper.args))]
@@ -273,6 +279,13 @@ def gamma_multiplication(p: Term, z: Term, n: Term) -> Clauses:
     )
 
 
+@lemma("the multiplication formula", "DLMF 5.5.6")
+def loggamma_multiplication(z: Term, n: Term) -> Clauses:
+    logs = add(*(make("loggamma", z + fmpq(j, small(n, 60))) for j in range(small(n, 60))))
+    value = logs + (1 - n) / 2 * log(2 * PI) + (n * z - HALF) * log(n)
+    yield [n > 0, z > 0], eq(make("loggamma", n * z), value)
+
+
 @lemma("the reflection formula", "DLMF 5.15.6")
 def polygamma_reflection(m: Term, z: Term) -> Clauses:
     slope = fmpq_poly([0, 1])  # the derivatives of cot, as polynomials in it
@@ -332,6 +345,7 @@ def kummer(a: Term, b: Term, z: Term) -> Clauses:
     yield [regular(b)], eq(call, exp(z) * hyper(sequence(b - a), sequence(b), -z))
     even = hyper(sequence(), sequence(a + HALF), z**2 / 16)
     yield [regular(b), eq(b, 2 * a)], eq(call, exp(z / 2) * even)
+    yield [real(a), real(b)], eq(prabhakar(1, b, a, z), exp(z) * prabhakar(1, b, b - a, -z))
 
 
 @lemma("the transformations of Pfaff and Euler", "DLMF 15.8.1")

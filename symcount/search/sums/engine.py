@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from symcount.checker.rules import Step
-from symcount.checker.terms import ZERO, Term, Unproved, defined, eq, subterms
+from symcount.checker.terms import ZERO, Term, Unproved, defined, eq, regular, subterms
 from symcount.search.goal import Goal
 from symcount.search.sums import rearranging
 from symcount.search.sums.classical import models
@@ -69,6 +69,8 @@ class Engine:
             if t.head == "product" and self._is_new(t) and work.goal.normal(t).head == "product":
                 work.attempt(partial(rearranging.close_product, loop=t))
             elif t.head == "hyper" and self._is_new(t):
+                if not all(work.have(regular(b)) for b in t.args[1].args):
+                    work.add(work.goal.cite("hyper_parameters", *t.args))
                 (citation,) = definitions(work.goal, t)
                 if work.goal.normal(citation.statement()[1].args[1]).head != "sum":
                     work.cite(citation)
@@ -166,9 +168,8 @@ class Engine:
             try:
                 for group in models(member.summand):
                     known = [self._member(work.goal, citation, is_known=True) for citation in group]
-                    if known and all(
-                        model.loop is not member.loop or member.source is None for model in known
-                    ):
+                    own = member.source.key if isinstance(member.source, Citation) else None
+                    if known and all(citation.key != own for citation in group):
                         yield from self._relate(member, known, False)
                         if telescope:
                             yield from self._relate(member, [*known, *members[:j]], True)

@@ -80,8 +80,8 @@ def _equations(goal: Goal, found: list[Term]) -> Iterator[tuple[Term, Citation]]
     """A part, and a lemma that gives it another form."""
     families: dict[tuple[object, ...], list[Term]] = {}
     for t in found:
-        if t.head in ("gpow", "polygamma"):
-            order = t.args[0] if t.head == "polygamma" else None
+        if t.head in ("gpow", "polygamma") or (t.head == "loggamma" and t.free):
+            order = t.args[0] if t.head == "polygamma" else t.head
             families.setdefault((order, affine(_argument(t))[1]), []).append(t)
         elif t.head == "zeta" and whole(t.args[0]) is not None:
             yield t, Citation("zeta_as_polygamma", t.args)
@@ -108,6 +108,8 @@ def _argument(t: Term) -> Term:
 
 
 def _named(t: Term, law: str, *arguments: Term | int, clause: int = 0) -> tuple[Term, Citation]:
+    if t.head == "loggamma":
+        return t, Citation("loggamma_multiplication", arguments)
     name, parameter = ("gamma", t.args[1]) if t.head == "gpow" else ("polygamma", t.args[0])
     return t, Citation(f"{name}_{law}", (parameter, *arguments), clause)
 
@@ -125,7 +127,7 @@ def _at_multiples(goal: Goal, members: list[Term]) -> Iterator[tuple[Term, Citat
         if any(whole(goal.normal(_argument(t) + _argument(u))) is not None for u in members)
     ]
     for t in sorted(mirrored, key=lambda t: (affine(_argument(t))[0] > 0, t.order)):
-        if not goal.context.holds(integer(_argument(t))):
+        if t.head != "loggamma" and not goal.context.holds(integer(_argument(t))):
             yield _named(t, "reflection", _argument(t))
 
 
@@ -176,6 +178,8 @@ def _cosine(work: Rewriting, t: Term) -> bool:
 
 def transformations(gap: Term) -> Iterator[tuple[Term, Citation]]:
     """Other forms of the hypergeometric functions in a normal form."""
+    for t in (t for t in subterms(gap) if t.head == "prabhakar" and t.args[0] is ONE):
+        yield t, Citation("kummer", (t.args[2], t.args[1], t.args[3]), 2)
     for t in (t for t in subterms(gap) if t.head == "hyper"):
         upper, lower, z = t.args
         key = {(1, 1): "kummer", (2, 1): "pfaff"}.get((len(upper.args), len(lower.args)))
