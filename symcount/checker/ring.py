@@ -166,7 +166,7 @@ class Ring:
 
 
 def factors(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
-    """The constant and the irreducible factors of a polynomial that is not 0."""
+    """The constant and the factors of a polynomial that is not 0, irreducible if that is quick."""
     degree = int(polynomial.total_degree())
     if len(polynomial) == 1 or degree > _HIGHEST_FACTORED or len(polynomial) > 3000:
         # Only the generators that divide it.
@@ -176,7 +176,9 @@ def factors(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]
         lead = rest.leading_coefficient()
         return lead, found + [(rest / lead, 1)] * (not rest.is_constant())
     reserve(50 + len(polynomial) * degree * 5)
-    constant, found = polynomial.factor()
+    # A sparse polynomial such as x^1000 − 1 has long factors, and takes minutes to split.
+    is_hard = max(polynomial.degrees()) > min(300, 32 + 2 * len(polynomial))
+    constant, found = polynomial.factor_squarefree() if is_hard else polynomial.factor()
     return constant, [(factor, int(n)) for factor, n in found]
 
 

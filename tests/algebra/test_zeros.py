@@ -51,3 +51,9 @@ def test_limits_with_a_parameter(shift):
 def test_a_limit_that_does_not_exist_is_refused():
     with pytest.raises(sc.PrecisionError):
         sc.evaluate(sp.Limit(sp.sin(a), a, oo))
+
+
+@pytest.mark.parametrize("size", [200, 500])
+def test_a_high_power_of_e_is_not_factored(size):
+    assert is_zero(sp.sqrt((x - 1) ** 2) + x - 1, {x: sp.tanh(size)})
+    assert not is_zero(sp.sin(sp.log(x)), {x: sp.tanh(size)})
