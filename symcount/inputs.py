@@ -18,6 +18,7 @@ from symcount.errors import DomainError, LimitError
 
 MAX_INPUT_DIGITS = 100_000  # in the exact form of one number, so 1e100000 is the largest
 MAX_DEPTH = 500
+MAX_DEFINITION_DEPTH = 100  # of a weight or the like, which SymPy rebuilds many times
 MAX_NODES = 5_000_000  # a repeated part counts each time, since SymPy walks it each time
 
 _DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,15})?"
@@ -76,7 +77,7 @@ def as_substitution(pairs: Any, symbols: Iterable[sp.Symbol]) -> dict[sp.Symbol,
     return found | {symbol: given[symbol] for symbol in symbols if symbol in given}
 
 
-def checked_parts(expr: sp.Basic, name: str) -> list[sp.Basic]:
+def checked_parts(expr: sp.Basic, name: str, deepest: int = MAX_DEPTH) -> list[sp.Basic]:
     """The parts of `expr`, found without recursion. Refuses one too deep or too large."""
     parts: list[sp.Basic] = []
     sizes: dict[int, tuple[int, int]] = {}  # the depth and the number of nodes, by identity
@@ -95,8 +96,8 @@ def checked_parts(expr: sp.Basic, name: str) -> list[sp.Basic]:
             continue
         depths, counts = zip(*[sizes[id(argument)] for argument in arguments], strict=True)
         sizes[id(node)] = depth, count = 1 + max(depths), 1 + sum(counts)
-        if depth > MAX_DEPTH:
-            raise LimitError(f"{name} is nested past the limit of {MAX_DEPTH} levels")
+        if depth > deepest:
+            raise LimitError(f"{name} is nested past the limit of {deepest} levels")
         if count > MAX_NODES:
             raise LimitError(f"{name} is past the limit of {MAX_NODES:,} nodes")
     return parts

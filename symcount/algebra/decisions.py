@@ -130,6 +130,12 @@ def is_plain(expr: sp.Basic) -> bool:
     return (expr.is_Add or expr.is_Mul) and all(map(is_plain, expr.args))
 
 
+def rests_on_rounding(test: sp.Basic) -> bool:
+    """Whether SymPy could settle a comparison that `decided` left open, from a few digits."""
+    constants = (f for f in test.atoms(sp.Function) if not f.free_symbols)
+    return not test.free_symbols or any(map(_is_opaque, constants))
+
+
 def _is_opaque(expr: sp.Basic) -> bool:
     """Whether the signs that SymPy gives `expr` are neither sound rules nor our own."""
     module = str(type(expr).__module__)

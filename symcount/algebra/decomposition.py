@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from itertools import product
-from math import prod
+from functools import lru_cache
+from itertools import product, repeat, zip_longest
+from math import inf, prod
 
 import sympy as sp
 
@@ -13,6 +14,8 @@ from symcount.algebra.poles import as_typical, is_likely_pole, is_pole
 from symcount.algebra.terms import GammaTerm, Source
 
 _MOST_TERMS = 256
+_HIGHEST_DEGREE = 5000
+_CANCELLING_DEGREE = 8  # of a polynomial that is expanded in case it is a line
 _MOST_FACTORS = 64  # in a Pochhammer symbol that is written as a polynomial
 
 
@@ -24,9 +27,17 @@ def decompose(expr: sp.Expr, k: sp.Symbol) -> list[GammaTerm] | None:
         return None
 
 
+def linear_factors(expr: sp.Expr, k: sp.Symbol) -> GammaTerm | None:
+    """A rational function of k as a product of whole powers of lines, if they can be found."""
+    try:
+        return _factored(expr, k)
+    except _NotGammaTermError:
+        return None
+
+
 def linear_parts(expr: sp.Expr, k: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
     """(a, b) if `expr` is a·k + b."""
-    parts = polynomial_parts(expr, k)
+    parts = polynomial_parts(expr, k, _CANCELLING_DEGREE)
     return None if parts is None or len(parts) > 2 else ([*parts, sp.S.Zero][1], parts[0])
 
 
@@ -34,28 +45,42 @@ class _NotGammaTermError(Exception):
     pass
 
 
-def polynomial_parts(expr: sp.Expr, k: sp.Symbol) -> list[sp.Expr] | None:
+def polynomial_parts(
+    expr: sp.Expr, k: sp.Symbol, most: int = _HIGHEST_DEGREE
+) -> list[sp.Expr] | None:
     """The coefficients from degree 0 up. Unlike Poly, this leaves the coefficients alone."""
-    if not expr.has_free(k):
+    return _coefficients(expr, k) if _degree_as_written(expr, k) <= most else None
+
+
+@lru_cache(maxsize=4096)
+def _degree_as_written(expr: sp.Expr, k: sp.Symbol) -> float:
+    """Infinite for anything but a polynomial."""
+    if expr.is_Add or expr.is_Mul:
+        degrees = list(map(_degree_as_written, expr.args, repeat(k)))
+        return max(degrees) if expr.is_Add else sum(degrees)
+    if expr.is_Pow and expr.exp.is_Integer and 0 < expr.exp <= 64:
+        return _degree_as_written(expr.base, k) * int(expr.exp)
+    return 1 if expr == k else inf if expr.has_free(k) else 0
+
+
+def _coefficients(expr: sp.Expr, k: sp.Symbol) -> list[sp.Expr]:
+    if _degree_as_written(expr, k) == 0:
         return [expr]
     if expr == k:
         return [sp.S.Zero, sp.S.One]
-    if expr.is_Pow and expr.exp.is_Integer and 0 < expr.exp <= 64:
-        operands = [expr.base] * int(expr.exp)
-    elif expr.is_Add or expr.is_Mul:
-        operands = expr.args
+    if expr.is_Pow:
+        operands = [_coefficients(expr.base, k)] * int(expr.exp)
     else:
-        return None
-    total = [sp.S.Zero if expr.is_Add else sp.S.One]
-    for operand in operands:
-        if (parts := polynomial_parts(operand, k)) is None:
-            return None
+        operands = list(map(_coefficients, expr.args, repeat(k)))
+    total = operands[0]
+    for parts in operands[1:]:
         if expr.is_Add:
-            pairs = [*enumerate(total), *enumerate(parts)]
-        else:
-            pairs = [(i + j, x * y) for i, x in enumerate(total) for j, y in enumerate(parts)]
-        degree = max(i for i, _ in pairs)
-        total = [sp.Add(*(x for i, x in pairs if i == n)) for n in range(degree + 1)]
+            total = [x + y for x, y in zip_longest(total, parts, fillvalue=sp.S.Zero)]
+            continue
+        products: list[list[sp.Expr]] = [[] for _ in range(len(total) + len(parts) - 1)]
+        for (i, x), (j, y) in product(enumerate(total), enumerate(parts)):
+            products[i + j].append(x * y)
+        total = [sp.Add(*terms) for terms in products]
     while len(total) > 1 and total[-1] == 0:
         total.pop()
     return total
@@ -157,6 +182,9 @@ def _only(terms: list[GammaTerm]) -> GammaTerm:
 
 def _keeps_branch(term: GammaTerm) -> bool:
     """Whether (xy)^e = x^e·y^e among the factors: at most one is not known to be positive."""
+    exponents = (term.quadratic, *(x for f in term.gammas + term.powers for x in f[2:]))
+    if any(x.has(sp.I) for x in exponents):  # k^i winds round 0
+        return False
     doubts = [] if term.coefficient.is_positive else [sp.S.One]
     doubts += [p for a, b, p in term.gammas if not (a.is_nonnegative and b.is_positive)]
     doubts += [

@@ -225,7 +225,10 @@ def _live_branches(node: sp.Piecewise, visit: Any) -> sp.Expr:
             branches.append((visit(value), condition))
         if condition is sp.true:
             break
-    return sp.Piecewise(*branches) if branches else sp.nan
+    # Tidying the cases would build each comparison again, and SymPy would then decide it.
+    tests = (test for _, condition in branches for test in condition.atoms(sp.Rel))
+    is_open = any(map(decisions.rests_on_rounding, tests))
+    return sp.Piecewise(*branches, evaluate=not is_open) if branches else sp.nan
 
 
 _EXPANDING = (

@@ -162,12 +162,12 @@ class GammaTerm:
 
     def _balanced(self, power: int) -> sp.Basic:
         """Whether |t(k)| falls faster than k^power when ρ = 0."""
-        rate, sigma = self._rate(), self._power()
+        rate, sigma = self.rate(), self._power()
         if rate.has(sp.nan, sp.zoo) or sigma.is_extended_real is False:
             return sp.true
         return _precedes(rate, 1, decided(sp.Lt, sigma, sp.Integer(power)))
 
-    def _rate(self) -> sp.Expr:
+    def rate(self) -> sp.Expr:
         """C in |t(k)| ≈ k^(ρk) · Cᵏ · k^σ."""
         return sp.Mul(
             decided(sp.Abs, self.base),
@@ -193,7 +193,7 @@ class GammaTerm:
         """Whether other(k)/self(k) certainly tends to 0."""
         if not (self._has_steady_size() and other._has_steady_size()):
             return False
-        for size in (lambda t: t.quadratic, GammaTerm.growth, GammaTerm._rate, GammaTerm._power):
+        for size in (lambda t: t.quadratic, GammaTerm.growth, GammaTerm.rate, GammaTerm._power):
             if (gap := size(self) - size(other)) != 0:
                 is_real = gap.is_extended_real is not False and not gap.has(sp.nan, sp.zoo)
                 return is_real and decided(sp.Gt, gap, sp.S.Zero) is sp.true

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache, partial
 
 import sympy as sp
@@ -13,12 +13,15 @@ from symcount.algebra.held import held_power, substitute
 from symcount.algebra.smoothness import is_smooth
 from symcount.algebra.termwise import termwise_condition
 from symcount.algebra.zeros import limit_value
-from symcount.errors import DomainError, LimitError, PrecisionError
+from symcount.errors import DomainError, LimitError, PrecisionError, SymcountError
 from symcount.evaluation.arithmetic import power, whole_number
+from symcount.evaluation.estimates import allowing_estimates
+from symcount.evaluation.infinite_products import infinite_product
 from symcount.evaluation.program import Program, Rule, ordered_symbols, rule
 from symcount.evaluation.sums import TermwiseSum, limit_of_range
 from symcount.inputs import shown
 from symcount.kernels.balls import Number, ball, indeterminate
+from symcount.kernels.series.convergence import DivergenceError
 
 MAX_FACTORS = 100_000
 MAX_DERIVATIVE_ORDER = 1000
@@ -41,7 +44,10 @@ def _derivative(expr: sp.Derivative) -> Rule:
     if all(order.is_Integer for order in orders):
         conditions: list[sp.Basic] = []
         formula = _worked_out(conditions, expr)
-        return (formula, sp.And(*conditions)), partial(_if_termwise, expr)
+        series = [expr.expr] if any(map(_is_sum, sp.preorder_traversal(expr.expr))) else []
+        known = ordered_symbols(expr)
+        checks = [Program([s], known) for s in series]
+        return (formula, sp.And(*conditions), *known), partial(_if_valid, expr, checks)
     symbols = ordered_symbols(expr)
 
     @lru_cache(maxsize=16)
@@ -56,10 +62,35 @@ def _derivative(expr: sp.Derivative) -> Rule:
     return (*orders, *symbols), slope
 
 
-def _if_termwise(node: sp.Derivative, slope: Number, is_valid: bool | None) -> Number:
+def _if_valid(
+    node: sp.Derivative, series: list[Program], slope: Number, is_valid: bool | None, *point: Number
+) -> Number:
     if is_valid is False:
-        raise PrecisionError(f"{shown(node)} cannot be taken term by term at this point")
+        raise PrecisionError(f"{shown(node)} is at a jump, or cannot be taken term by term")
+    for program in series:  # Σ log(k + x) has no sum, though its second derivatives have one
+        try:
+            with allowing_estimates(False):
+                program(point)
+        except SymcountError as error:
+            if isinstance(error, DivergenceError):
+                raise
     return slope if is_valid else indeterminate()
+
+
+def _off_jumps(expr: sp.Expr, x: sp.Symbol) -> Iterator[sp.Basic]:
+    """Conditions under which no argument crosses a branch cut as x moves along the real line."""
+    if isinstance(expr, sp.acot) and expr.has(x):
+        yield sp.Ne(expr.args[0], 0, evaluate=False)
+    elif isinstance(expr, sp.atan2) and expr.args[0].has(x):
+        yield sp.Ne(expr.args[0], 0, evaluate=False) | sp.Gt(expr.args[1], 0, evaluate=False)
+    elif isinstance(expr, sp.log) or (expr.is_Pow and not expr.exp.is_integer):
+        z = expr.args[0]
+        if z.has(x) and z.has(sp.I):
+            real, imaginary = sp.re(z, evaluate=False), sp.im(z, evaluate=False)
+            yield sp.Ne(imaginary, 0, evaluate=False) | sp.Ge(real, 0, evaluate=False)
+    if expr.is_Add or expr.is_Mul or expr.is_Pow or expr.is_Function:
+        for argument in expr.args:
+            yield from _off_jumps(argument, x)
 
 
 def _worked_out(conditions: list[sp.Basic], node: sp.Derivative) -> sp.Expr:
@@ -73,6 +104,7 @@ def _worked_out(conditions: list[sp.Basic], node: sp.Derivative) -> sp.Expr:
                 raise PrecisionError(f"{shown(node)} may cross a kink or leave a series; use diff")
             expr = expr.replace(_is_sum, _termwise)
             conditions += [termwise_condition(s.function, s.limits, x) for s in expr.atoms(sp.Sum)]
+            conditions += _off_jumps(expr, x)
             expr = expr.diff(x)
             if expr.has(sp.Derivative):
                 raise DomainError(f"no formula is known for {shown(node)}")
@@ -127,7 +159,7 @@ def _product(expr: sp.Product) -> Rule:
     *inner, (index, start, stop) = expr.limits
     factor = sp.Product(expr.function, *inner) if inner else expr.function
     if stop is sp.oo:
-        return (sp.exp(sp.Sum(sp.log(factor, evaluate=False), (index, start, stop))),), _itself
+        return infinite_product(factor, index, start)
     symbols = [symbol for symbol in ordered_symbols(factor) if symbol != index]
     products = _Products(factor, index, symbols)
 
@@ -140,10 +172,6 @@ def _product(expr: sp.Product) -> Rule:
         return products.over(low, high - low + 1, values)
 
     return (start, stop, *symbols), multiply
-
-
-def _itself(value: Number) -> Number:
-    return value
 
 
 class _Products:

@@ -38,6 +38,11 @@ def checked_value(symbol: sp.Symbol, value: Any) -> sp.Expr:
     """`value`, if it keeps the assumptions under which SymPy has simplified the expression."""
     number = as_expr(value, symbol.name)
     declared = _declared(symbol)
+    for fact, truth in _unusual_facts(symbol):
+        if number is sp.S.Zero and symbol.is_zero is False and not symbol.is_integer:
+            break  # it stands for a limit
+        if not number.free_symbols and _has_property(number, fact) is (not truth):
+            raise _broken(symbol, number, fact if truth else f"not {fact}")
     if not number.is_Rational:
         if number.free_symbols:
             raise DomainError(f"{symbol.name} = {shown(number)}, but it must be a number")
@@ -55,6 +60,26 @@ def checked_value(symbol: sp.Symbol, value: Any) -> sp.Expr:
 @lru_cache(maxsize=256)
 def _declared(symbol: sp.Symbol) -> tuple[str, ...]:
     return tuple(name for name in ("real", *_OF_FRACTIONS) if symbol.assumptions0.get(name))
+
+
+@lru_cache(maxsize=256)
+def _unusual_facts(symbol: sp.Symbol) -> tuple[tuple[str, bool], ...]:
+    """Those that `_declared` does not imply, such as integer=False or extended_positive=True."""
+    true_of_all = {"complex": True, **dict.fromkeys(_declared(symbol), True)}
+    if symbol.is_zero is False:
+        true_of_all["zero"] = False
+    implied = sp.Dummy(**true_of_all).assumptions0
+    stated = symbol._assumptions_orig  # first, since those make the best message
+    facts = sorted(symbol.assumptions0.items(), key=lambda item: item[0] not in stated)
+    return tuple((fact, truth) for fact, truth in facts if implied.get(fact) is not truth)
+
+
+def _has_property(number: sp.Expr, fact: str) -> bool | None:
+    """SymPy's facts about a fraction are exact. Another real number stands in by its sign."""
+    is_of_sign = not number.is_Rational and fact.endswith(("positive", "negative", "real", "zero"))
+    if is_of_sign and sign_of(sp.im(number, evaluate=False)) == 0:
+        number = sp.Integer(sign_of(number))
+    return getattr(number, f"is_{fact}")
 
 
 def _checked_constant(symbol: sp.Symbol, number: sp.Expr, declared: tuple[str, ...]) -> sp.Expr:

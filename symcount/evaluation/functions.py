@@ -7,10 +7,10 @@ from functools import lru_cache, partial
 from typing import Any
 
 import sympy as sp
-from flint import acb, arb, fmpq, fmpz_poly
+from flint import acb, arb, ctx, fmpq, fmpz_poly
 
 from symcount.algebra.held import held_gamma, held_power
-from symcount.errors import DomainError
+from symcount.errors import DomainError, LimitError
 from symcount.evaluation import arithmetic as ar
 from symcount.evaluation.conversion import to_fmpq
 from symcount.evaluation.program import Rule, call_kernel, rule
@@ -29,6 +29,7 @@ _CONSTANTS: dict[sp.Basic, Callable[[], Number]] = {
     -sp.oo: arb.neg_inf,
 }
 
+_HIGHEST_ZETA = 10**8
 _SAME_NAME_IN_ARB = (
     "exp sin cos tan cot sec csc sinh cosh tanh coth sech csch sinc asin acos atan asinh acosh "
     "atanh erf erfc erfi"
@@ -67,6 +68,12 @@ def _times_digamma_over_gamma(z: Number, *factors: Number) -> Number:
 
 
 def _zeta(s: Number, a: Number | int = 1) -> Number:
+    # Arb takes √t terms at a height t for Riemann's ζ, and t for Hurwitz's, without a pause.
+    highest, is_quick = _HIGHEST_ZETA**2 if a == 1 else _HIGHEST_ZETA, ball(s).real > ctx.prec
+    if abs(ball(s).imag) > highest and not is_quick:
+        raise LimitError(
+            f"the imaginary part of the order of zeta is past the limit of {highest:,}"
+        )
     value = acb(s).zeta(acb(a))
     is_real = not isinstance(s, acb) and not isinstance(a, acb)
     return value.real if is_real and (a > 0 or exact_integer(s) is not None) else value

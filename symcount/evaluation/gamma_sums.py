@@ -115,10 +115,11 @@ def sum_together(
                 raise PrecisionError(
                     "a series is 0 times one that has no sum, so its value may jump at this point"
                 ) from None
-    if len(failures) == 1:
+    is_complete = all(part is not None for part in parts)  # or one of those might cancel
+    if is_complete and len(failures) == 1:
         raise next(iter(failures.values()))
-    if diverges(list(failures)):
+    if is_complete and diverges(list(failures)):
         raise DivergenceError("the series diverges: its largest parts do, and they cannot cancel")
-    if failures or any(part is None for part in parts):
+    if failures or not is_complete:
         raise PrecisionError("parts of the series have no sum, and it is not known if they cancel")
     return add(fmpq(0), *parts)

@@ -24,6 +24,7 @@ Point = Sequence[sp.Expr]
 _GUARD_BITS = 40
 _MOST_EXTRA_BITS = 2**18
 _LEAST_EXTRA_BITS = 1000  # tried however long it takes
+_CHEAP_EXTRA_BITS = 4000  # tried before any search, while the work stays small
 _BEFORE_SEARCH = SECOND // 200
 _PATIENCE = SECOND  # with a value whose first digit will not come
 _LONG_PATIENCE = 30 * SECOND  # with one whose digits have stopped coming
@@ -69,7 +70,7 @@ class Refiner:
                     break
                 spent += meter.spent
                 # Not at once: plain cancellation is commoner than a zero, and cheaper.
-                is_due = spent > _BEFORE_SEARCH or extra > _LEAST_EXTRA_BITS
+                is_due = spent > _BEFORE_SEARCH or extra > _CHEAP_EXTRA_BITS
                 is_due = is_due or _should_stop(goal, extra, 0, spent)
                 while is_due and may_search and accuracy(value) <= min(reached, goal.bits - 1):
                     may_search = within(search.advance, False, units=goal.search_units)

@@ -45,13 +45,15 @@ class TermwiseSum(sp.Sum):
 def _sum(expr: sp.Sum) -> Rule:
     *inner, (index, start, stop) = expr.limits
     summand = expr.func(expr.function, *inner) if inner else expr.function
+    if start is sp.oo or stop is -sp.oo:
+        raise DomainError(f"{shown(expr)} runs backwards over an infinite range")
     reading = LITERAL._replace(zero_wins=not isinstance(expr, TermwiseSum))
     if start is -sp.oo:
         middle, mirror = sp.S.Zero if stop is sp.oo else stop, sp.Dummy("k", integer=True)
         halves = [expr.func(substitute(summand, {index: -mirror}), (mirror, -middle, sp.oo))]
         return halves + [expr.func(summand, (index, 1, stop))] * (stop is sp.oo), add
     operands, forwards = sum_rule(summand, index, start, stop, reading)
-    if (stop - start + 1).is_extended_nonnegative or stop is sp.oo:
+    if stop is sp.oo or _is_never_negative(stop - start + 1):
         return operands, forwards
     # SymPy follows Karr: a range that runs backwards subtracts the terms between its limits.
     others, backwards = sum_rule(summand, index, stop + 1, start - 1, reading)
@@ -64,7 +66,7 @@ def sum_rule(
 ) -> Rule:
     """The rule for Σ summand over start ≤ index ≤ stop. A range that runs backwards is empty."""
     k = sp.Dummy("k", integer=True, nonnegative=True)
-    shift = sp.S.Zero if start.is_nonnegative else start
+    shift = sp.S.Zero if _is_never_negative(start) else start
     # A limit is a whole number, though SymPy may not know it.
     offset = shift if shift.is_integer else sp.Dummy("start", integer=True)
     summand = substitute(summand, {index: k + offset})
@@ -80,6 +82,18 @@ def sum_rule(
 
     operands = (shift if symbol == offset else symbol for symbol in symbols)
     return (shift, start - shift, stop - shift, *operands), total
+
+
+def _is_never_negative(value: sp.Expr) -> bool:
+    """Even when 0 is given for a symbol that excludes it, so that n − 1 can be negative."""
+    if not value.is_nonnegative:
+        return False
+    weaker = {
+        s: sp.Dummy(integer=s.is_integer, nonnegative=s.is_nonnegative or None)
+        for s in value.free_symbols
+        if s.is_zero is False
+    }
+    return not weaker or bool(substitute(value, weaker).is_nonnegative)
 
 
 def limit_of_range(value: Number) -> int | Number:

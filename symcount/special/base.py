@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any, ClassVar
 
 import sympy as sp
-from flint import acb
+from flint import acb, arb
 
 from symcount.algebra.decisions import decided
 from symcount.algebra.decomposition import decompose
@@ -20,6 +20,8 @@ from symcount.evaluation.program import Rule, call_kernel, rule
 from symcount.inputs import as_expr, shown
 from symcount.kernels.balls import Number, unknown
 from symcount.special.sums import count_sum, new_index
+
+Varies = Callable[[sp.Basic], bool]
 
 
 def _may_be_zero(constant: sp.Expr) -> bool:
@@ -58,6 +60,10 @@ class SpecialFunction(Certified, sp.Function):
     def _is_continuous(self, limits: list[sp.Expr], x: sp.Symbol) -> bool:
         """Whether the function is continuous where its arguments go as x → 0."""
         return True
+
+    def _tends_to_value(self, varies: Varies, *limits: arb) -> bool:
+        """Whether it is continuous at these real arguments, in those of them that vary."""
+        return False
 
     def _limits(self, x: sp.Symbol, cdir: int) -> list[sp.Expr]:
         """Where the arguments go, for SymPy's `limit` and `series`, which assume continuity."""

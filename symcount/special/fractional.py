@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, ClassVar
 
 import sympy as sp
+from flint import arb
 from sympy.core.function import ArgumentIndexError
 
 from symcount.algebra.decisions import decided
@@ -14,7 +15,7 @@ from symcount.algebra.products import merge_factors
 from symcount.evaluation.arithmetic import stepwise
 from symcount.kernels import mixture
 from symcount.kernels.balls import Number, exact_integer, indeterminate
-from symcount.special.base import SpecialFunction
+from symcount.special.base import SpecialFunction, Varies
 from symcount.special.functions import mittag_leffler, prabhakar
 from symcount.special.sums import new_index
 
@@ -40,6 +41,11 @@ class _Tail(SpecialFunction):
             return sp.S.Zero
         slope = merge_factors((1 if self._upper else -1) * count * self._pmf(count) / mu)
         return sp.Piecewise((slope, decided(sp.Gt, count, sp.S.Zero)), (0, True))
+
+    def _tends_to_value(self, varies: Varies, *limits: arb) -> bool:
+        """The masses are Γ(β) times powers and Prabhakar functions of −μ, all continuous."""
+        _, beta, _, mu, _ = limits
+        return beta > 0 and mu >= 0 and not varies(self.args[-1])
 
     def _is_continuous(self, limits: list[sp.Expr], x: sp.Symbol) -> bool:
         _, beta, delta, _, point = limits

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import sympy as sp
-from flint import fmpq
+from flint import arb, fmpq
 
 from symcount.algebra.held import held_factorial, held_gamma, held_power, substitute
 from symcount.algebra.hypergeometric import simplest_hyper
@@ -20,7 +20,7 @@ from symcount.kernels import named_series
 from symcount.kernels import prabhakar as prabhakar_kernel
 from symcount.kernels import wright as wright_kernel
 from symcount.kernels.balls import Number
-from symcount.special.base import SeriesFunction
+from symcount.special.base import SeriesFunction, Varies
 
 _LONGEST_RECURRENCE = 16
 
@@ -66,6 +66,9 @@ class prabhakar(SeriesFunction):
     def _convergence(self) -> sp.Basic:
         return _entire_or_disc(self.args[0], self.args[-1])
 
+    def _tends_to_value(self, varies: Varies, *limits: arb) -> bool:
+        return limits[0] > 0 or limits[-1] < 1
+
     def _own_closed_form(self) -> sp.Expr | None:
         return _half_order(*self.args[1:]) if self.args[0] == sp.S.Half else None
 
@@ -99,6 +102,9 @@ class mittag_leffler(SeriesFunction):
 
     def _convergence(self) -> sp.Basic:
         return self._general()._convergence()
+
+    def _tends_to_value(self, varies: Varies, *limits: arb) -> bool:
+        return self._general()._tends_to_value(varies, *limits)
 
     def _own_closed_form(self) -> sp.Expr | None:
         return self._general()._own_closed_form()
@@ -165,6 +171,9 @@ class wright(SeriesFunction):
     def _convergence(self) -> sp.Basic:
         return self.args[0] > -1
 
+    def _tends_to_value(self, varies: Varies, *limits: arb) -> bool:
+        return limits[0] > -1
+
     def _own_closed_form(self) -> sp.Expr | None:
         xi, omega, z = self.args
         third = sp.Rational(1, 3)
@@ -209,6 +218,9 @@ class m_wright(SeriesFunction):
 
     def _convergence(self) -> sp.Basic:
         return self.args[0] < 1
+
+    def _tends_to_value(self, varies: Varies, *limits: arb) -> bool:
+        return limits[0] < 1
 
     def _own_closed_form(self) -> sp.Expr | None:
         return self._general()._own_closed_form()
@@ -271,6 +283,22 @@ class eta(SeriesFunction):
         if not (ratio.is_Rational and ratio > 0 and (nu > 1 or nu == 1)):
             raise DomainError(f"{shown(self)} jumps where beta = gamma = 0")
         return total + to_fmpq(ratio - 1) if nu == 1 else total
+
+    def _tends_to_value(self, varies: Varies, *limits: arb) -> bool:
+        """Γ(αk + β)^−ν is bounded, so the series is dominated. Each term must be continuous."""
+        alpha, beta, gamma, nu, z = limits
+        if not (alpha * nu > 0 or abs(z) < 1):
+            return False
+        if not any(map(varies, self.args[:-1])) or (beta > 0 and gamma > 0):
+            return True
+        if beta == 0 and gamma > 0:
+            return nu > 0 or (nu == 0 and not varies(self.args[3]))
+        if not (beta == 0 and gamma == 0 and (self.args[1] / self.args[2]).is_Rational):
+            return False
+        # The first term is Γ(γ)/Γ(β)^ν, near β^ν/γ.
+        if nu == 1:
+            return not varies(self.args[3])
+        return nu > 1
 
     def _is_continuous(self, limits: list[sp.Expr], x: sp.Symbol) -> bool:
         _, beta, gamma, nu, _ = limits

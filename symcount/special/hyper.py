@@ -24,7 +24,8 @@ class hyper(Certified, sp.hyper):
 
 
 def with_certified_hyper(expr: sp.Expr) -> sp.Expr:
-    return expr.xreplace({f: hyper(*f.args) for f in expr.atoms(sp.hyper) if _defeats_mpmath(f)})
+    hard = filter(_defeats_mpmath, expr.atoms(sp.hyper))
+    return expr.xreplace({f: hyper(*f.args, evaluate=False) for f in hard})
 
 
 def _defeats_mpmath(f: sp.hyper) -> bool:

@@ -9,10 +9,10 @@ from typing import Any
 import sympy as sp
 
 from symcount.algebra.decomposition import decompose
-from symcount.algebra.held import held_gamma, held_power
+from symcount.algebra.held import held_gamma, held_power, substitute
 from symcount.algebra.hypergeometric import hypergeometric_sum, simplest_hyper
 from symcount.algebra.pieces import smooth_pieces
-from symcount.algebra.poles import as_typical, is_likely_pole
+from symcount.algebra.poles import as_typical, is_likely_pole, is_pole
 from symcount.algebra.polynomials import compact, is_elementary
 from symcount.algebra.products import merge_factors
 from symcount.algebra.terms import GammaTerm, diverges
@@ -20,7 +20,7 @@ from symcount.inputs import as_expr, shown
 from symcount.kernels.series.convergence import DivergenceError
 from symcount.special.functions import eta, prabhakar, wright
 from symcount.special.hyper import with_certified_hyper
-from symcount.special.sums import count_sum
+from symcount.special.sums import count_sum, new_index
 
 _HIGHEST_DEGREE = 12
 _ONE = sp.S.One
@@ -29,10 +29,20 @@ _FACTORIAL = GammaTerm(gammas=((_ONE, _ONE, _ONE),))
 
 def closed_form(expr: Any) -> sp.Expr:
     """`expr` with elementary, Bessel, error or hypergeometric functions wherever they serve."""
-    rewritten = as_expr(expr, "the expression", infinite=True).rewrite("closed")
+    given = as_expr(expr, "the expression", infinite=True)
+    ending = (f for f in given.atoms(sp.hyper) if any(is_pole(a) and a in f.bq for a in f.ap))
+    rewritten = substitute(given, {f: _written_out(f) for f in ending}).rewrite("closed")
     simpler = {f: simplest_hyper(f.ap, f.bq, f.argument) for f in rewritten.atoms(sp.hyper)}
     terms = sp.Add.make_args(with_certified_hyper(rewritten.xreplace(simpler)))
     return sp.Add(*(merge_factors(term) if term.is_Mul else term for term in terms))
+
+
+def _written_out(f: sp.hyper) -> sp.Expr:
+    """A pFq that (−n)ₖ/(−n)ₖ ends, as a finite sum: rebuilding it would cancel the pair."""
+    k = new_index()
+    ratio = sp.Mul(*(sp.rf(a, k) for a in f.ap), *(1 / sp.rf(b, k) for b in f.bq))
+    term = ratio * f.argument**k / sp.factorial(k)
+    return count_sum(sp.Lambda(k, term), 0, -max(filter(is_pole, f.ap)))
 
 
 def summation(
@@ -41,7 +51,8 @@ def summation(
     """Σ summand over 0 ≤ start ≤ k ≤ stop, as a named function if it is one.
 
     A series that certainly diverges is an error, unless it is to be `continued` analytically
-    beyond a positive radius of convergence and has a name.
+    beyond a positive radius of convergence and has a name. With symbols, the name stands for the
+    series only where that converges, which the caller's domain must ensure.
     """
     start, stop = sp.S(start), sp.S(stop)
     if (pieces := smooth_pieces(summand, k)) and start.is_Integer and stop is sp.oo:

@@ -135,7 +135,8 @@ class count_sum(BoundExpression):
         sums = [split_hypergeometric_sum(term.reindexed(start)) for term in terms]
         if None in sums:
             return None
-        return sp.Piecewise((sp.Add(*sums), converges), (self.func(function, start, stop), True))
+        holds = sp.And(converges, *(t.reindexed(start).stays_clear_of_poles() for t in terms))
+        return sp.Piecewise((sp.Add(*sums), holds), (self.func(function, start, stop), True))
 
     def _as_sum(self) -> sp.Sum:
         variable, body = self._readable()

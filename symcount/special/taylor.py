@@ -74,8 +74,9 @@ def _exactly(
     order = sp.Integer(n)
     # A short expansion is enough to show that every later coefficient is infinite.
     lengths = [*(2**j for j in range(2, (n // 2).bit_length())), *exact.lengths_from(n + 1)]
+    divisors: set[sp.Expr] = set()
     try:
-        for series, condition in exact.ever_longer(g, u, point, lengths, work):
+        for series, condition in exact.ever_longer(g, u, point, lengths, work, divisors):
             for (power, logarithms), coefficient in series.terms.items():
                 is_regular = power.is_Integer and power >= 0 and not logarithms
                 if is_regular or compare(power, order) > 0 or vanishes(coefficient):
@@ -93,10 +94,21 @@ def _exactly(
                     break
                 shorter = compact(value)
                 is_better = is_elementary(value) or shorter.count_ops() < value.count_ops()
-                return shorter if is_better else value, condition
+                value = shorter if is_better else value
+                # A pgf is 1 at 1, which its own checks establish for every parameter.
+                lost = [] if (point, n) == (1, 0) else _cancelled(divisors, value)
+                return value, sp.And(condition, *(sp.Ne(divisor, 0) for divisor in lost))
     except UndecidedError:
         pass
     return None
+
+
+def _cancelled(divisors: set[sp.Expr], value: sp.Expr) -> list[sp.Expr]:
+    """The divisors that may be 0 and leave no trace: u/(a + u) starts with 0, but not at a = 0."""
+    singular = [p.base for p in value.atoms(sp.Pow) if not (p.exp.is_Integer and p.exp > 0)]
+    shown_in = sp.Tuple(*singular, *value.atoms(sp.log)).free_symbols
+    doubtful = (d for d in divisors if d.free_symbols and d.is_zero is None)
+    return [d for d in doubtful if shown_in.isdisjoint(d.free_symbols)]
 
 
 def _limit_sign(scale: Scale, coefficient: sp.Expr, n: int) -> int:

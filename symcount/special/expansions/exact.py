@@ -38,11 +38,20 @@ def side_of(point: object) -> int:
 
 
 def ever_longer(
-    g: sp.Expr, u: sp.Symbol, point: sp.Expr, lengths: Iterable[int], work: int
+    g: sp.Expr,
+    u: sp.Symbol,
+    point: sp.Expr,
+    lengths: Iterable[int],
+    work: int,
+    divisors: set[sp.Expr] | None = None,
 ) -> Iterator[tuple[Series, sp.Basic]]:
-    """Expansions of g, each with the condition under which it holds. It ends by giving up."""
+    """Expansions of g, each with the condition under which it holds. It ends by giving up.
+
+    `divisors` collects the leading coefficients that were taken not to be 0.
+    """
     for length in lengths:
         expansion = Expansion(u, point, length, work)
+        expansion.divisors = set() if divisors is None else divisors
         with suppress(TooShortError):
             yield expansion.of(g), sp.And(*expansion.conditions)
         work = expansion.work
@@ -61,6 +70,7 @@ class Expansion:
         self._u, self.length = u, length
         self.work = work  # the products of monomials that it may still form
         self.conditions: list[sp.Basic] = []
+        self.divisors: set[sp.Expr] = set()
         step = ((sp.S.One, 0), sp.Integer(side_of(point)))
         self._known = {u: Series.of([(CONSTANT, point), step])}
 
@@ -133,6 +143,8 @@ class Expansion:
         if logarithms:
             raise UndecidedError
         rest = series.without((valuation, 0)).scaled(sp.S.One, -valuation)
+        if nonzero:
+            self.divisors.add(_tidied(leading))
         return _tidied(leading), valuation, rest
 
     def _power(self, base: Series, exponent: sp.Expr) -> Series:
