@@ -33,7 +33,7 @@ from symcount.search.goal import Chain, Goal
 from symcount.search.sums import functional
 
 INDEX = var("k′")  # counts the terms of a sum from 0
-_MARGIN, _MOST_SHIFTS = 8, 8
+_MARGIN, _MOST_SHIFTS, _HIGHEST_POWER = 8, 8, 40
 
 
 def varies(t: Term) -> bool:
@@ -100,6 +100,9 @@ class Summand:
     @cached_property
     def step(self) -> Term | None:
         """t(k + 1)/t(k), if the term is hypergeometric."""
+        powers = (t.args[1] for t in subterms(self.written) if t.head == "pow" and varies(t))
+        if any(abs(whole(n) or 0) > _HIGHEST_POWER for n in powers):
+            return None
         return self.quotient(at(self.form, INDEX + 1))
 
     @cached_property
