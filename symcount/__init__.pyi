@@ -39,6 +39,9 @@ from .fitting import fit as fit
 from .laws import CountDistribution as CountDistribution
 from .laws import FromFactorialMoments as FromFactorialMoments
 from .laws import FromPGF as FromPGF
+from .laws import FromPMF as FromPMF
+from .laws import FromSurvival as FromSurvival
+from .laws import Mixture as Mixture
 from .laws import WeightedPoisson as WeightedPoisson
 from .ledger import Claim as Claim
 from .ledger import paper_claims as paper_claims

@@ -83,6 +83,7 @@ def test_only_the_conveniences_of_a_law_reach_upward():
     hidden = [path for path in SOURCES if 'import_module(f"symcount' in path.read_text("utf-8")]
     assert [path.name for path in hidden] == ["conveniences.py"]
     methods = ast.parse(hidden[0].read_text("utf-8")).body[-1].body
+    methods = [method for method in methods if isinstance(method, ast.FunctionDef)]
     assert {len(method.body) for method in methods} == {2}  # a docstring, and one line
 
 

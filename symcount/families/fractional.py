@@ -35,6 +35,9 @@ class _FractionalFamily(FactorialMomentFamily):
     def _scale(self) -> sp.Expr:
         return self.mu
 
+    def _thinned(self, p: sp.Expr) -> CountDistribution:
+        return type(self)(**self.parameters | {"mu": self.mu * p})
+
     def _classical(self) -> CountDistribution | None:
         """The same distribution under an older name, at the two ends of α."""
         alpha, beta, delta, mu = self._mixture()

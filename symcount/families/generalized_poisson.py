@@ -13,7 +13,6 @@ from symcount.algebra.held import held_factorial, held_power, substitute
 from symcount.laws.base import CountDistribution
 from symcount.laws.comparisons import certified_floor, compared
 from symcount.laws.parameters import POSITIVE, Rules
-from symcount.special import count_sum
 from symcount.special.sums import new_index
 
 _CLOSED_ORDER = 12  # above this, a raw or factorial moment is shorter as its defining series
@@ -65,31 +64,32 @@ class GeneralizedPoisson(CountDistribution):
         rate = self.lam1 + self.lam2 * k
         return self.lam1 * held_power(rate, k - 1) * sp.exp(-rate) / held_factorial(k)
 
-    def _mass(
-        self, start: Any, stop: Any, factor: Callable[[sp.Expr], sp.Expr] = lambda _: 1
-    ) -> sp.Expr:
-        k = new_index()
-        return count_sum(sp.Lambda(k, factor(k) * self._term(k)), start, stop)
+    def _mass(self, k: sp.Expr) -> sp.Expr:
+        return self._term(k)
 
     def _total(self) -> sp.Expr:
-        return self._mass(0, self.support_end) if self._is_cut is sp.true else sp.S.One
+        k = new_index()
+        return (
+            self._sum(self._term(k), k, 0, self.support_end)
+            if self._is_cut is sp.true
+            else sp.S.One
+        )
 
-    def _expectation(self, factor: Callable[[sp.Expr], sp.Expr], start: Any = 0) -> sp.Expr:
-        return self._mass(start, self.support_end, factor) / self._total()
+    def _plus(self, other: CountDistribution) -> CountDistribution | None:
+        is_alike = isinstance(other, GeneralizedPoisson) and other.lam2 == self.lam2
+        is_closed = is_alike and self._is_cut is sp.false
+        return GeneralizedPoisson(self.lam1 + other.lam1, self.lam2) if is_closed else None
 
     @_by_sign
     def _pmf(self, x: sp.Expr) -> sp.Expr:
         return self._term(x) / self._total()
 
-    def _cdf(self, x: sp.Expr) -> sp.Expr:
-        return self._mass(0, x) / self._total()
-
     def _sf(self, x: sp.Expr) -> sp.Expr:
-        return self._expectation(lambda _: 1, x + 1)
+        return self._expectation(lambda _: 1, x + 1, self.support_end)
 
     def _pgf(self, u: sp.Expr) -> sp.Expr:
         if self._is_cut is sp.true:
-            return self._expectation(lambda k: u**k)
+            return self._expectation(lambda k: u**k, 0, self.support_end)
         z = self.lam2 * u * sp.exp(-self.lam2)
         # The pgf is exp(λ₁(t − 1)), where t = u·exp(λ₂(t − 1)).
         return sp.exp(self.lam1 * (u * sp.exp(-self.lam2 - sp.LambertW(-z)) - 1))
@@ -105,12 +105,14 @@ class GeneralizedPoisson(CountDistribution):
             return held_power(self.lam1, n)
         if self._has_closed_form(n):
             return self._converted("factorial", int(n))
-        return self._expectation(lambda k: sp.factorial(k) / sp.factorial(k - n), n)
+        return self._expectation(
+            lambda k: sp.factorial(k) / sp.factorial(k - n), n, self.support_end
+        )
 
     def _moment(self, n: sp.Expr) -> sp.Expr:
         if self._has_closed_form(n):
             return self._converted("raw", int(n))
-        return sp.S.One if n == 0 else self._expectation(lambda k: k**n)
+        return sp.S.One if n == 0 else self._expectation(lambda k: k**n, 0, self.support_end)
 
     def _known_moments(self, n: int) -> tuple[str, list[sp.Expr]]:
         if self._is_cut is sp.true:
@@ -135,4 +137,6 @@ class GeneralizedPoisson(CountDistribution):
     skewness = _by_sign(CountDistribution.skewness)
     excess_kurtosis = _by_sign(CountDistribution.excess_kurtosis)
     fisher_index = _by_sign(CountDistribution.fisher_index)
+    _series = _by_sign(CountDistribution._series)
+    _pgf_at = _by_sign(CountDistribution._pgf_at)
     _converted = _by_sign(CountDistribution._converted)

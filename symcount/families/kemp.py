@@ -17,7 +17,7 @@ from symcount.laws.derived.from_moments import FactorialMomentFamily
 from symcount.laws.derived.probabilities import at_count
 from symcount.laws.parameters import REAL, Rules
 from symcount.special.hyper import with_certified_hyper
-from symcount.special.sums import count_sum, new_index
+from symcount.special.sums import new_index
 
 
 class _Kemp(CountDistribution):
@@ -48,7 +48,7 @@ class _Kemp(CountDistribution):
             # (−n)ₖ/(−n)ₖ is 1 up to n, and ends the series there. SymPy would cancel it.
             k = new_index()
             term = self._pochhammer_ratio(k + order) * z**k / sp.factorial(k)
-            return count_sum(sp.Lambda(k, term), 0, self.support_end - order)
+            return self._sum(term, k, 0, self.support_end - order)
         return merge_factors(ratio * with_certified_hyper(simplest_hyper(upper, lower, z)))
 
     def _rules(self) -> Rules:
@@ -103,6 +103,9 @@ class KempGHFD(_Kemp, CheckedPMF, FactorialMomentFamily):
 
     def _factorial_moment(self, n: sp.Expr) -> sp.Expr:
         return self._within_support(n, self._pochhammer_ratio(n) * held_power(self.lam, n))
+
+    def _thinned(self, p: sp.Expr) -> CountDistribution:
+        return KempGHFD(self.a, self.b, self.lam * p)
 
     def _pgf_derivative(self, order: sp.Expr, t: sp.Expr) -> sp.Expr:
         return held_power(self.lam, order) * self._hyper_derivative(order, self.lam * t)

@@ -13,6 +13,7 @@ from symcount.inputs import as_count
 from symcount.kernels.work import MOST_SECONDS
 from symcount.laws.conveniences import Conveniences
 from symcount.laws.derived.moments import Moments
+from symcount.laws.protocol import Chance, Counts
 from symcount.special import taylor_coefficient
 from symcount.special.sums import new_index
 
@@ -23,8 +24,21 @@ _SHORT_TABLE = 500
 class CountDistribution(Moments, Conveniences):
     """A distribution on 0, 1, 2, …. Every formula is an exact SymPy expression."""
 
-    def _term(self, k: sp.Expr) -> sp.Expr | None:
-        """The pmf up to a constant factor, if that is an explicit expression."""
+    def _draw(self, chance: Chance, count: int) -> Counts | None:
+        """Exact draws, at most `count`, if there is a better way to them than by the pmf."""
+        return None
+
+    # A family states the known results of operations on it. None leaves the general formulas.
+
+    def _plus(self, other: CountDistribution) -> CountDistribution | None:
+        """The law of the sum with an independent `other`."""
+        return None
+
+    def _thinned(self, p: sp.Expr) -> CountDistribution | None:
+        return None
+
+    def _gamma_mixed(self, t: sp.Symbol, shape: sp.Expr, rate: sp.Expr) -> CountDistribution | None:
+        """The law when its symbol t has a gamma density."""
         return None
 
     @refusing_deep_nesting

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from itertools import islice
+
 import sympy as sp
 from flint import acb, arb, fmpq
 from sympy.core.function import AppliedUndef
@@ -9,6 +12,7 @@ from sympy.core.function import AppliedUndef
 from symcount.algebra.decomposition import decompose
 from symcount.algebra.held import substitute
 from symcount.algebra.pieces import smooth_pieces, tail_terms
+from symcount.algebra.polynomials import is_elementary
 from symcount.algebra.products import base_and_exponent
 from symcount.algebra.terms import joint_convergence
 from symcount.budget import SECOND, within
@@ -19,12 +23,15 @@ from symcount.evaluation.hooks import is_constant
 from symcount.inputs import shown
 from symcount.kernels.balls import Ball, ball, indeterminate, working_precision
 from symcount.laws.comparisons import is_real_number
+from symcount.laws.region import Region
 from symcount.special.expansions.series import sample_points
 
 _SYMBOLIC_COUNTS = range(8)
 _EXPLICIT_COUNTS = [*range(130), *(int(130 * 1.37**j) + i for j in range(60) for i in (0, 1))]
 _PMF_COUNTS = [*range(24), *(int(24 * 1.5**j) + i for j in range(6) for i in (0, 1))]
 _WORK = 5 * SECOND  # for one value; a fault found later is reported then
+_TOTAL_WORK = SECOND
+_POINTS = 6
 _SEARCH_WORK = 2 * SECOND
 
 
@@ -59,6 +66,23 @@ def check_sequence(expr: sp.Expr, k: sp.Symbol, end: sp.Expr, subject: str) -> N
 def check_pmf(pmf: sp.Expr, k: sp.Symbol, end: sp.Expr) -> None:
     counts = sorted({*_PMF_COUNTS, *_turning_points(pmf, k)})
     _check_values(pmf, k, counts, end, "the pmf", total=1)
+
+
+def check_masses(
+    term: sp.Expr, k: sp.Symbol, ends: tuple[sp.Expr, sp.Expr], subject: str, region: Region
+) -> None:
+    """`check_sequence` between two ends, at points of the region."""
+
+    def check(point: dict[sp.Symbol, sp.Expr]) -> None:
+        there, start, end = substitute(sp.Tuple(term, *ends), point)
+        first = int(start) if start.is_Integer else 0
+        counts = {*(first + n for n in _PMF_COUNTS), *_turning_points(there, k)}
+        if not point and tail_terms(there, k):
+            counts |= {first + n for n in _EXPLICIT_COUNTS}
+        counts |= {int(end)} if end.is_Integer and end < 10**6 else set()
+        _check_values(there, k, sorted(n for n in counts if n >= first), end, subject)
+
+    check_somewhere(check, sp.Tuple(sp.Lambda(k, term), *ends), region)
 
 
 def check_value(value: sp.Expr, count: sp.Expr, subject: str) -> sp.Expr:
@@ -97,16 +121,97 @@ def check_finite(total: sp.Expr, subject: str) -> None:
         pass
 
 
-def condition_for_one(value: sp.Expr, subject: str) -> sp.Basic:
+def condition_for_one(value: sp.Expr, subject: str, region: Region) -> sp.Basic:
     """The condition for `value` to be 1. Raise DomainError if it is not, wherever it is tried."""
     if value == 1:
         return sp.true
-    differences = (_differs(value, point) for point in sample_points(value))
-    if not next(differences):
+    differences = (_differs(value, point) for point in islice(region.points(value), 3))
+    if not next(differences, None):
         return sp.true
     if False in differences:
         return sp.Eq(value, 1)
     raise DomainError(f"{subject} is {shown(value)}, but it must be 1")
+
+
+def check_somewhere(
+    check: Callable[[dict[sp.Symbol, sp.Expr]], None], subject: sp.Basic, region: Region
+) -> None:
+    """Raise the first fault that `check` finds, if it finds one wherever it is tried.
+
+    A fault at some points only may mean no more than that a range was left unsaid.
+    """
+    faults = []
+    for point in islice(region.points(subject), _POINTS):
+        try:
+            return check(point)
+        except DomainError as error:
+            faults.append(DomainError(f"{error}{_place(point)}"))
+    if faults:
+        raise faults[0]
+    return None
+
+
+def condition_for_unit_total(total: sp.Expr, subject: str, advice: str, region: Region) -> sp.Basic:
+    """The condition for a sum or integral to be 1. DomainError if it is not, wherever tried."""
+    if total == 1:
+        return sp.true
+    agreements, faults, differs = 0, [], False
+    for point in islice(region.points(total), _POINTS):
+        try:
+            value, is_one = _total_at(substitute(total, point))
+        except DomainError as error:
+            faults.append(f"{subject} has no finite total{_place(point)}: {error}")
+            continue
+        if is_one is None:  # too dear to find, and so most likely at the other points too
+            return sp.Eq(total, 1, evaluate=False) if differs else sp.true
+        if not is_one:
+            stated = shown(total) if total.is_Rational else value.str(15, radius=False)
+            formula = f" (that is {shown(total)})" if point and is_elementary(total) else ""
+            faults.insert(
+                differs, f"{subject} has the total {stated}{_place(point)}{formula}, not 1"
+            )
+        agreements, differs = agreements + is_one, differs or not is_one
+        if agreements == 2:
+            break
+    if faults and not agreements:
+        raise DomainError(faults[0] + advice * differs)
+    return sp.Eq(total, 1, evaluate=False) if differs else sp.true
+
+
+def _total_at(total: sp.Expr) -> tuple[Ball, bool | None]:
+    if total.has(sp.nan, sp.zoo) or total.is_infinite:
+        raise DomainError(f"it is {total}")
+    for bits, estimates, doubt in ((300, False, 0), (64, True, 1e-9)):
+        with working_precision(bits), allowing_estimates(estimates):
+            try:
+                value = within(lambda: _ball(total), indeterminate(), units=_TOTAL_WORK)
+            except (LimitError, PrecisionError):
+                continue
+            if value.is_finite():
+                return value, not abs(value - 1) > doubt
+    return indeterminate(), None
+
+
+def is_negative(number: sp.Expr) -> bool:
+    """Whether a first enclosure shows it."""
+    try:
+        return bool(_enclosure(number, 128).real < 0)
+    except (LimitError, PrecisionError):
+        return False
+
+
+def are_close(left: sp.Expr, right: sp.Expr) -> bool:
+    """Whether two numbers are found to be positive, and to agree to six digits."""
+    try:
+        ratio = _enclosure(left, 600).real / _enclosure(right, 600).real
+    except (DomainError, LimitError, PrecisionError):
+        return False
+    return bool(abs(ratio - 1) < 1e-6)
+
+
+def _place(point: dict[sp.Symbol, sp.Expr]) -> str:
+    listed = ", ".join(f"{shown(symbol)} = {value}" for symbol, value in point.items())
+    return f" at {listed}" if point else ""
 
 
 def _differs(value: sp.Expr, point: dict[sp.Symbol, sp.Expr]) -> bool | None:
@@ -121,7 +226,11 @@ def _differs(value: sp.Expr, point: dict[sp.Symbol, sp.Expr]) -> bool | None:
 
 def _enclosure(number: sp.Expr, bits: int) -> Ball:
     with working_precision(bits), allowing_estimates():
-        return within(lambda: ball(Program([number], ())(())[0]), indeterminate(), units=_WORK)
+        return within(lambda: _ball(number), indeterminate(), units=_WORK)
+
+
+def _ball(number: sp.Expr) -> Ball:
+    return ball(Program([number], ())(())[0])
 
 
 def _check_values(

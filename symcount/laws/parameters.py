@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Iterator, Mapping
+from functools import cached_property, partial
 from typing import Any, ClassVar, Self
 
 import sympy as sp
 
 from symcount.algebra.held import substitute
 from symcount.errors import DomainError, PrecisionError, refusing_deep_nesting, unknown_name
+from symcount.evaluation.domain import Domain
 from symcount.evaluation.hooks import is_constant
 from symcount.inputs import as_expr, as_sequence, as_substitution, shown
 from symcount.kernels.balls import PRECISION_LOCK
 from symcount.laws.comparisons import compared, is_real_number, without_disguise
+from symcount.laws.display import applied, as_text
+from symcount.laws.region import Region
 from symcount.stored import published
-from symcount.typesetting import latex
+from symcount.typesetting import latex_text
 
 POSITIVE = sp.Interval.open(0, sp.oo)
 NONNEGATIVE = sp.Interval(0, sp.oo)
@@ -27,37 +31,97 @@ Rules = Iterator[tuple[Any, str]]  # a condition, and the words for it
 class Parametrized:
     """A subclass lists `parameter_ranges`, in order, and any joint `_rules`."""
 
-    name: ClassVar[str]  # on the command line
+    name: str  # a family's is the one on the command line
     parameter_ranges: ClassVar[dict[str, sp.Interval]] = {}
     parameter_names: ClassVar[tuple[str, ...]] = ()
     sequence_parameters: ClassVar[tuple[str, ...]] = ()  # parameters that hold several numbers
+    defaults: ClassVar[dict[str, Any]] = {}
+    keywords: ClassVar[
+        dict[str, Any]
+    ] = {}  # the arguments that come last and by name, and defaults
     __signature__: ClassVar[inspect.Signature]
 
     _values: dict[str, Any]
+    _assuming: sp.Basic = sp.true  # the part of the domain that the parameters do not show
     domain: sp.Basic
 
     def __init_subclass__(cls) -> None:
         published(cls)
         if "parameter_ranges" in vars(cls) and "parameter_names" not in vars(cls):
             cls.parameter_names = tuple(cls.parameter_ranges)
-        kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
-        cls.__signature__ = inspect.Signature(
-            [inspect.Parameter(name, kind) for name in cls.parameter_names]
-        )
+        argument, names = inspect.Parameter, cls.parameter_names
+        placed = [
+            argument(
+                name, argument.POSITIONAL_OR_KEYWORD, default=cls.defaults.get(name, argument.empty)
+            )
+            for name in names
+            if name not in cls.keywords
+        ]
+        named = [argument(n, argument.KEYWORD_ONLY, default=v) for n, v in cls.keywords.items()]
+        cls.__signature__ = inspect.Signature(placed + named)
 
     @refusing_deep_nesting
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         family = f"{type(self).__name__}{self.__signature__}"
-        for name in kwargs.keys() - set(self.parameter_names):
-            raise TypeError(f"{family}: {unknown_name('parameter', name, self.parameter_names)}")
+        for name in kwargs.keys() - set(known := self.__signature__.parameters):
+            raise TypeError(f"{family}: {unknown_name('parameter', name, known)}")
         try:
-            given = self.__signature__.bind(*args, **kwargs).arguments
+            given = (
+                self.defaults | self.keywords | self.__signature__.bind(*args, **kwargs).arguments
+            )
         except TypeError as error:
             raise TypeError(f"{family}: {error}") from None
         with PRECISION_LOCK:
-            vars(self)["_values"] = {name: self._convert(name, given[name]) for name in given}
-            vars(self)["domain"] = sp.And(*self._checked_conditions())
+            vars(self)["_values"] = {n: self._convert(n, given[n]) for n in self.parameter_names}
+            if (name := given.get("name")) is not None and "name" in self.keywords:
+                vars(self)["name"] = _checked_name(name)
+            if "assuming" in self.keywords:
+                vars(self)["_assuming"] = self._relevant(given["assuming"])
+            vars(self)["domain"] = sp.And(self._assuming, *self._checked_conditions())
             self._validate()
+
+    def _relevant(self, assuming: Any) -> sp.Basic:
+        """The conditions that bear on this law's symbols, so that one list can serve several."""
+        own = {symbol.name: symbol for symbol in self.free_symbols}
+        bound, kept = {symbol.name for symbol in self._bound_symbols()} - set(own), []
+        for condition in Domain(assuming).conditions:
+            if names := bound & {symbol.name for symbol in condition.free_symbols}:
+                raise DomainError(
+                    f"assuming has {shown(condition)}, but {names.pop()} is no parameter here"
+                )
+            same = {s: own[s.name] for s in condition.free_symbols if s.name in own}
+            if same or not condition.free_symbols:
+                same = {s: ours for s, ours in same.items() if s not in self.free_symbols}
+                kept.append(self._kept(condition, same))
+        return sp.And(*kept)
+
+    def _kept(self, condition: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
+        """`condition` at `values`, which must not break it."""
+        exact = {number: as_expr(number) for number in condition.atoms(sp.Float)}
+        if (there := substitute(condition, {**exact, **values})) is sp.false:
+            used = sorted(f"{s} = {shown(v)}" for s, v in values.items() if condition.has_free(s))
+            raise DomainError(
+                f"{', '.join(used) or 'no value is allowed'}, but {self._shown()} needs "
+                f"{shown(condition)}"
+            )
+        return self._settled(there)
+
+    def _under(self, conditions: sp.Basic) -> Self:
+        """This law, with a narrower domain. A simplified result keeps that of its operands."""
+        region = Region(self.domain)
+        if (extra := region.decide(conditions)) is sp.true:
+            return self
+        narrowed = object.__new__(type(self))
+        vars(narrowed).update(
+            {key: v for key, v in vars(self).items() if key in ("_values", "name")}
+        )
+        extra = conditions if extra is sp.false else extra
+        vars(narrowed).update(_assuming=self._assuming & extra, domain=self.domain & extra)
+        return narrowed
+
+    @cached_property
+    def _region(self) -> Region:
+        return Region(self.domain)
 
     def _convert(self, name: str, value: Any) -> Any:
         if name in self.sequence_parameters:
@@ -113,7 +177,8 @@ class Parametrized:
 
     @property
     def free_symbols(self) -> set[sp.Symbol]:
-        return sp.Tuple(*self._values.values()).free_symbols - self._bound_symbols()
+        parts = [self._assuming, *sp.flatten(self._values.values())]
+        return set().union(*(part.free_symbols for part in parts)) - self._bound_symbols()
 
     def _bound_symbols(self) -> set[sp.Symbol]:
         return set()
@@ -136,15 +201,37 @@ class Parametrized:
         return self._replaced({s: as_expr(v, s.name) for s, v in values.items()}, **whole)
 
     def _replaced(self, symbols: Mapping[sp.Symbol, sp.Expr], **whole: Any) -> Self:
-        with PRECISION_LOCK:
-            values = substitute(sp.Tuple(*self._values.values()), symbols)
-        return self._rebuilt(dict(zip(self._values, values, strict=True)) | whole)
+        free = self.free_symbols
+        symbols = {symbol: value for symbol, value in symbols.items() if symbol in free}
+        if not (symbols or whole):
+            return self
+        for bound in self._bound_symbols():
+            if any(value.has_free(bound) for value in symbols.values()):
+                raise DomainError(f"{bound} is the variable of {self._shown()}; use another symbol")
 
-    def _rebuilt(self, values: dict[str, Any]) -> Self:
-        return type(self)(**values)
+        def replaced(value: Any) -> Any:
+            if isinstance(value, tuple):
+                return tuple(map(replaced, value))
+            is_law = isinstance(value, Parametrized)
+            return value._replaced(symbols) if is_law else substitute(value, symbols)
+
+        with PRECISION_LOCK:
+            assuming = sp.And(*(self._kept(c, symbols) for c in sp.And.make_args(self._assuming)))
+            values = {name: replaced(value) for name, value in self._values.items()}
+            return self._built(values | whole, assuming, vars(self).get("name"))
+
+    @classmethod
+    def _built(cls, values: dict[str, Any], assuming: sp.Basic, name: str | None) -> Self:
+        """The law with these parts, as `subs` and `sympy.stats` make it."""
+        return cls(**values)._under(assuming)
+
+    def _keywords(self) -> dict[str, Any]:
+        """Those that were given, and are not parameters."""
+        given = {"assuming": self._assuming, "name": vars(self).get("name")}
+        return {n: v for n, v in given.items() if n in self.keywords and v not in (None, sp.true)}
 
     def _key(self) -> tuple[type, tuple[Any, ...]]:
-        return type(self), tuple(self._values.values())
+        return type(self), (*self._values.values(), *self._keywords().items())
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Parametrized) and self._key() == other._key()
@@ -152,8 +239,14 @@ class Parametrized:
     def __hash__(self) -> int:
         return hash(self._key())
 
-    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
-        return self._key()
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self.keywords:
+            return partial(type(self), **self._values, **self._keywords()), ()
+        state = None if self._assuming is sp.true else {"assuming": self._assuming}
+        return type(self), tuple(self._values.values()), state
+
+    def __setstate__(self, state: dict[str, sp.Basic]) -> None:
+        vars(self).update(vars(self._under(state["assuming"])))
 
     def _shown(self) -> str:
         listed = ", ".join(f"{name}={shown(value)}" for name, value in self._values.items())
@@ -161,27 +254,32 @@ class Parametrized:
 
     @refusing_deep_nesting
     def __repr__(self) -> str:
-        texts = (sp.sstr(_readable(value), full_prec=False) for value in self._values.values())
-        listed = ", ".join(map("{}={}".format, self._values, texts))
+        stated = {
+            n: v for n, v in self._values.items() if (self.defaults | self.keywords).get(n) != v
+        }
+        listed = ", ".join(
+            f"{name}={as_text(v)}" for name, v in (stated | self._keywords()).items()
+        )
         return f"{type(self).__name__}({listed})"
 
     @refusing_deep_nesting
     def _repr_latex_(self) -> str:
-        values = r",\ ".join(latex(_readable(value)) for value in self._values.values())
+        return f"${self._in_latex()}$"
+
+    def _in_latex(self) -> str:
+        if "name" in vars(self):
+            symbols = sorted(self.free_symbols, key=str)
+            return applied(latex_text(self.name), symbols) if symbols else latex_text(self.name)
         family = type(self).__name__.replace("_", r"\_")
-        return rf"$\operatorname{{{family}}}\left({values}\right)$"
+        usual = self.defaults | self.keywords
+        stated = [value for name, value in self._values.items() if usual.get(name) != value]
+        return applied(rf"\operatorname{{{family}}}", stated)
 
 
-def _readable(value: Any) -> Any:
-    """`value` for display: a long fraction that terminates, such as an estimate, as a decimal."""
-    if isinstance(value, tuple):
-        return tuple(map(_readable, value))
-    terminates = value.is_Rational and value.q > 1 and 10**40 % value.q == 0
-    return (
-        sp.Float(value, 50)
-        if terminates and abs(value.p * value.q) > 100 and abs(value) < 10**9
-        else value
-    )
+def _checked_name(name: Any) -> str:
+    if not (isinstance(name, str) and name.strip()):
+        raise DomainError(f"name = {shown(name)}, but it must be a text that is not blank")
+    return name
 
 
 def _within(value: sp.Expr, interval: sp.Interval) -> sp.Basic:

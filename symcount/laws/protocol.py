@@ -1,10 +1,16 @@
-"""What the layers above may ask of a law."""
+"""What the layers above may ask of a law, and what a law asks of them in order to draw."""
 
 from __future__ import annotations
 
-from typing import Any, ClassVar, Protocol, Self
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, TypeAlias
 
 import sympy as sp
+
+if TYPE_CHECKING:
+    import numpy as np
+
+Counts: TypeAlias = "np.typing.NDArray[np.int64]"
 
 
 class SymbolicLaw(Protocol):
@@ -18,6 +24,8 @@ class SymbolicLaw(Protocol):
     @property
     def free_symbols(self) -> set[sp.Symbol]: ...
     @property
+    def support_start(self) -> sp.Expr: ...
+    @property
     def support_end(self) -> sp.Expr: ...
     def subs(self, *args: Any, **named: Any) -> Self: ...
     def pmf(self, x: Any) -> sp.Expr: ...
@@ -29,3 +37,29 @@ class SymbolicLaw(Protocol):
     def variance(self) -> sp.Expr: ...
     def numeric(self) -> Any: ...
     def _term(self, k: sp.Expr) -> sp.Expr | None: ...
+    def _draw(self, chance: Chance, count: int) -> Counts | None: ...
+
+
+class Chance(Protocol):
+    """The random steps from which operations make their draws. Every expression is a number."""
+
+    def draws(self, law: SymbolicLaw, count: int) -> Counts:
+        """Exactly `count` independent draws."""
+
+    def constant(self, value: sp.Expr, count: int) -> Counts:
+        """`count` copies of a whole number."""
+
+    def added(self, left: Counts, right: Counts) -> Counts:
+        """The sums, which must not overflow."""
+
+    def survivors(self, trials: Counts, p: sp.Expr) -> Counts:
+        """A binomial draw for each number of trials."""
+
+    def totals(self, law: SymbolicLaw, terms: Counts) -> Counts:
+        """A sum of independent draws for each number of terms."""
+
+    def either(self, parts: Sequence[tuple[sp.Expr, SymbolicLaw]], count: int) -> Counts:
+        """Each draw from one of the laws, chosen with the probability beside it."""
+
+    def between(self, law: SymbolicLaw, low: sp.Expr, high: sp.Expr, count: int) -> Counts | None:
+        """Those of `count` draws that lie from low to high, or None if too few would."""

@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy as sp
 from sympy.core.relational import Relational
+from sympy.core.symbol import Str
 from sympy.stats.drv import DiscretePSpace, SingleDiscreteDistribution, SingleDiscretePSpace
 from sympy.stats.rv import RandomSymbol, random_symbols
 
@@ -18,7 +19,7 @@ from symcount.algebra.terms import GammaTerm
 from symcount.errors import DomainError
 from symcount.laws.base import CountDistribution
 from symcount.laws.comparisons import certified_floor
-from symcount.special import summation
+from symcount.laws.operations.node import end_of, pmf_inside
 from symcount.special.sums import new_index
 from symcount.stored import Call
 
@@ -29,8 +30,22 @@ def random_variable(distribution: CountDistribution, name: str | sp.Symbol) -> R
     )
     if symbol.name in {free.name for free in distribution.free_symbols}:
         raise DomainError(f"name = {symbol.name!r}, but a parameter already has that name")
-    values = distribution.parameters.values()
-    return _Space(symbol, _restore(type(distribution), *map(sp.S, values))).value
+    return _Space(symbol, _encoded(distribution)).value
+
+
+def _encoded(value: Any) -> sp.Basic:
+    """A law, or a value in it, as a SymPy object."""
+    if not isinstance(value, CountDistribution):
+        return sp.Tuple(*map(_encoded, value)) if isinstance(value, tuple) else value
+    options = [value._assuming, *([Str(value.name)] if "name" in vars(value) else [])]
+    parts = map(_encoded, value.parameters.values())
+    return _restore(type(value), *parts, *(options if options != [sp.true] else ()))
+
+
+def _decoded(value: sp.Basic) -> Any:
+    if isinstance(value, sp.Tuple):
+        return tuple(map(_decoded, value))
+    return value.ours if isinstance(value, _Law) else value
 
 
 class _Law(SingleDiscreteDistribution):
@@ -78,8 +93,16 @@ class _Law(SingleDiscreteDistribution):
         elif (terms := decompose(expr, k)) and all(map(_is_geometric, terms)):
             total = sp.Add(*(term.coefficient * self.ours.pgf(term.base) for term in terms))
         else:
-            total = summation(expr * self.ours._pmf(k), k, 0, self.ours.support_end)
+            total = _part_of(self.ours, expr, k, sp.S.Zero, sp.oo)
         return compact(total) if is_elementary(total) else total
+
+
+def _part_of(
+    ours: CountDistribution, g: sp.Expr, k: sp.Symbol, first: sp.Expr, last: sp.Expr
+) -> sp.Expr:
+    """Σ g P(k) from first to last."""
+    first, last = sp.Max(first, ours.support_start), sp.Min(last, end_of(ours))
+    return ours._sum(g * pmf_inside(ours, k), k, first, last)
 
 
 def _expanded(total: sp.Expr) -> sp.Expr:
@@ -103,8 +126,12 @@ def _restore(family: type, *parameters: sp.Basic) -> _Law:
 
 
 @lru_cache(maxsize=64)
-def _distribution(family: type, parameters: tuple[sp.Basic, ...]) -> Any:
-    return family(*parameters)
+def _distribution(
+    family: type[CountDistribution], parts: tuple[sp.Basic, ...]
+) -> CountDistribution:
+    values = dict(zip(family.parameter_names, map(_decoded, parts), strict=False))
+    assuming, *name = parts[len(values) :] or [sp.true]
+    return family._built(values, assuming, name[0].name if name else None)
 
 
 class _Space(SingleDiscretePSpace):
@@ -211,7 +238,6 @@ class _Given(SingleDiscretePSpace):
     def compute_expectation(self, expr: sp.Expr, rvs: Any = None, **_: Any) -> sp.Expr:
         (whole, condition), k = self._whole(), new_index()
         ours = whole.distribution.ours
-        summand = expr.xreplace({self.value: k}) * ours._pmf(k)
         ranges = whole._ranges(condition) or ()
-        sums = (summation(summand, k, a, sp.Min(b, ours.support_end)) for a, b in ranges)
+        sums = (_part_of(ours, expr.xreplace({self.value: k}), k, a, b) for a, b in ranges)
         return sp.Add(*sums) / whole.probability(condition)

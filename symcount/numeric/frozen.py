@@ -16,11 +16,11 @@ from symcount.errors import DomainError
 from symcount.evaluation import evaluate
 from symcount.inputs import as_count, as_expr, shown
 from symcount.laws.protocol import SymbolicLaw
+from symcount.numeric.chance import Sampler
 from symcount.numeric.curve import REACH
 from symcount.numeric.deviance import Array
 from symcount.numeric.expectation import entropy, expectation
 from symcount.numeric.law import Law
-from symcount.numeric.samplers import sampler_of
 from symcount.numeric.sources import DOUBLE_DIGITS
 from symcount.numeric.variates import Seed, Size, draw_array
 
@@ -112,7 +112,7 @@ class FrozenDistribution:
     def args(self) -> tuple[float, ...]:
         """The shape parameters of `dist`: none, unless doubles hold every parameter exactly."""
         values = self._distribution.parameters.values()
-        if all(isinstance(v, sp.Rational) and _is_double(v) for v in values):
+        if values and all(isinstance(v, sp.Rational) and _is_double(v) for v in values):
             return tuple(map(float, values))
         return ()
 
@@ -152,11 +152,11 @@ class FrozenDistribution:
         return self._log_tail(x, upper=True)
 
     def ppf(self, q: ArrayLike) -> Any:
-        """The least count x with cdf(x) ≥ q, as a float. ppf(0) is −1."""
+        """The least count x with cdf(x) ≥ q, as a float. ppf(0) is one below the support."""
         return self._quantile(q, upper=False)
 
     def isf(self, q: ArrayLike) -> Any:
-        """The least count x with sf(x) ≤ q, as a float. isf(1) is −1."""
+        """The least count x with sf(x) ≤ q, as a float. isf(1) is one below the support."""
         return self._quantile(q, upper=True)
 
     def rvs(self, size: Size = None, random_state: Seed = None) -> Any:
@@ -166,7 +166,7 @@ class FrozenDistribution:
 
     def support(self) -> tuple[int, float]:
         """The first and last count. The last may be infinite."""
-        return 0, self._law.end
+        return self._law.start, self._law.end
 
     def mean(self) -> np.float64:
         return self.stats("m")
@@ -234,8 +234,7 @@ class FrozenDistribution:
 
     @cached_property
     def _sampler(self) -> Callable[[np.random.Generator, int], Array]:
-        with np.errstate(under="ignore"):
-            return sampler_of(self._law)
+        return Sampler(self._law)
 
     def _point(self, k: ArrayLike, function: Callable[[Array], Array], outside: float) -> Any:
         x = as_reals(k, "k")
@@ -253,7 +252,7 @@ class FrozenDistribution:
     def _quantile(self, q: ArrayLike, upper: bool) -> Any:
         levels = as_reals(q, "q").astype(float)
         values = np.full(levels.shape, np.nan)
-        values[levels == upper], values[levels == (not upper)] = -1, self._law.end
+        values[levels == upper], values[levels == (not upper)] = self._law.start - 1, self._law.end
         inside = (levels > 0) & (levels < 1)
         with np.errstate(under="ignore"):
             values[inside] = self._law.quantile(levels[inside], upper)

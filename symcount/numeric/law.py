@@ -26,7 +26,7 @@ class Law:
 
     def __init__(self, distribution: SymbolicLaw) -> None:
         self.distribution = distribution
-        end = distribution.support_end
+        self.start, end = int(distribution.support_start), distribution.support_end
         self.end: float = math.inf if end.is_infinite else int(evaluate(end, 40))
         self.source = source_of(distribution)
         self.smooth = self.source.smooth
@@ -85,7 +85,7 @@ class Law:
 
     def _pmf_at(self, counts: Array) -> Array:
         values = np.full(len(counts), -np.inf)
-        inside = counts <= min(self.end, REACH)
+        inside = (counts >= min(self.start, REACH)) & (counts <= min(self.end, REACH))
         values[inside] = self.source(counts[inside])
         return values
 

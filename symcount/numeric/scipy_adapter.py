@@ -57,8 +57,8 @@ class _Shapes:
         self.distribution = distribution
         order = [
             symbol
-            for value in distribution.parameters.values()
-            for symbol in sorted(sp.Tuple(value).free_symbols, key=str)
+            for value in (*sp.flatten(distribution.parameters.values()), distribution)
+            for symbol in sorted(value.free_symbols, key=str)
         ]
         self.symbols = [s for s in dict.fromkeys(order) if s in distribution.free_symbols]
         self.names = [symbol.name for symbol in self.symbols]

@@ -78,8 +78,8 @@ class TermSource:
 
     @cached_property
     def _log_normalizer(self) -> arb:
-        end = self._distribution.support_end
-        for x in (*range(64), *(2**n for n in range(6, 62))):
+        start, end = int(self._distribution.support_start), self._distribution.support_end
+        for x in (*range(start, start + 64), *(start + 2**n for n in range(6, 62))):
             if x <= end and (log_term := _log_at(self._program, x)).is_finite():
                 log_pmf = evaluate(self._distribution.logpmf(x), _WIDE_DIGITS)
                 return log_term - from_mpmath(log_pmf).real

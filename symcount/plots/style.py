@@ -127,4 +127,8 @@ def _value_text(value: Any) -> str:
     if isinstance(value, tuple | sp.Tuple):
         return f"({', '.join(map(_value_text, value))})"
     text = shown(value)
-    return f"{float(value):.10g}" if len(text) > 12 and value.is_comparable else text
+    return (
+        f"{float(value):.10g}"
+        if len(text) > 12 and getattr(value, "is_comparable", False)
+        else text
+    )

@@ -13,10 +13,13 @@ from symcount.inputs import as_symbol, shown
 from symcount.laws import checks
 from symcount.laws.base import CountDistribution
 from symcount.laws.parameters import Rules
+from symcount.laws.region import Region
 
 
 class Definition(CountDistribution):
     """The first parameter is an expression in the second, which is a bound symbol."""
+
+    keywords = {"assuming": (), "name": None}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -33,15 +36,17 @@ class Definition(CountDistribution):
             f"{shown(variable)}; was {others} meant to be that variable?"
         )
 
-    def _rebuilt(self, values: dict[str, Any]) -> Self:
+    @classmethod
+    def _built(cls, values: dict[str, Any], assuming: sp.Basic, name: str | None) -> Self:
         """With no warning: a value may well remove the variable, as ν = 0 does from k^ν."""
-        rebuilt = object.__new__(type(self))
-        CountDistribution.__init__(rebuilt, **values)
-        return rebuilt
+        built = object.__new__(cls)
+        CountDistribution.__init__(built, **values, assuming=assuming, name=name)
+        return built
 
     def _unit_mass(self, total: sp.Expr, subject: str) -> Rules:
         slip = self._missing_variable()
-        yield checks.condition_for_one(total, f"{slip} {subject}" if slip else subject), "G(1) = 1"
+        subject = f"{slip} {subject}" if slip else subject
+        yield checks.condition_for_one(total, subject, Region(self._assuming)), "G(1) = 1"
 
     def _convert(self, name: str, value: Any) -> Any:
         if name == self.parameter_names[1]:
@@ -60,8 +65,12 @@ class Definition(CountDistribution):
 
     def _checked_conditions(self) -> Any:
         expr, variable, *others = self._values.values()
-        if any(variable in other.free_symbols for other in others):
-            raise DomainError(f"{variable} is the index of the weight, so lam cannot depend on it")
+        for name, other in zip(self.parameter_names[2:], others, strict=True):
+            if sp.Tuple(other).has_free(variable):
+                raise DomainError(
+                    f"{variable} is the index of the {self.parameter_names[0]}, so {name} cannot "
+                    "depend on it"
+                )
         if any(s.name == variable.name for s in expr.free_symbols - {variable}):
             raise DomainError(
                 f"{shown(expr)} holds a different symbol that is also named {variable}"

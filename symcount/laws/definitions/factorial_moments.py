@@ -23,6 +23,7 @@ from symcount.special.sums import new_index
 class FromFactorialMoments(Definition, CheckedPMF, FactorialMomentFamily):
     """The distribution whose kth factorial moment is `a`, an expression in the symbol `k`."""
 
+    name = "from-factorial-moments"
     parameter_names = ("a", "k")
 
     def _factorial_moment(self, n: sp.Expr) -> sp.Expr:

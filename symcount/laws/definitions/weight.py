@@ -14,6 +14,7 @@ from symcount.laws.parameters import POSITIVE
 class WeightedPoisson(Definition, CheckedWeight):
     """P(X = k) is proportional to λᵏ·weight/k!. The weight is in the symbol `k`, and may hold λ."""
 
+    name = "weighted-poisson"
     parameter_names = ("weight", "k", "lam")
     parameter_ranges = {"lam": POSITIVE}
 

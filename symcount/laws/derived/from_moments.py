@@ -9,7 +9,6 @@ from symcount.algebra.held import held_factorial
 from symcount.algebra.products import merge_factors
 from symcount.laws.base import CountDistribution
 from symcount.laws.checks import convergence_of
-from symcount.special import summation
 from symcount.special.sums import new_index
 
 _LONGEST_HEAD = 1000  # terms of the cdf, when each is a series of its own
@@ -25,18 +24,18 @@ class FactorialMomentFamily(CountDistribution):
         """
         k = new_index()
         summand = self._factorial_moment(k + order) * t**k / sp.factorial(k)
-        return summation(summand, k, 0, sp.oo, continued=True)
+        return self._sum(summand, k, 0, sp.oo, continued=True)
 
     def _pgf(self, u: sp.Expr) -> sp.Expr:
         return self._pgf_derivative(sp.S.Zero, u - 1)
+
+    def _coefficient(self, z: sp.Expr, n: sp.Expr) -> sp.Expr:
+        return merge_factors(self._pgf_derivative(n, z - 1) / held_factorial(n))
 
     def _converges_at(self, radius: sp.Expr) -> sp.Basic:
         k = new_index()
         summand = self._factorial_moment(k) * (radius - 1) ** k / sp.factorial(k)
         return self._with_signs(lambda term: convergence_of(term, k), summand)
-
-    def _pmf(self, x: sp.Expr) -> sp.Expr:
-        return merge_factors(self._pgf_derivative(x, sp.S.NegativeOne) / held_factorial(x))
 
     def _cdf(self, x: sp.Expr) -> sp.Expr:
         is_long = x.is_Integer and x > _LONGEST_HEAD and not self._has_summable_tail()
@@ -51,7 +50,7 @@ class FactorialMomentFamily(CountDistribution):
         summand = (
             (-1) ** j * sp.gamma(m) * self._factorial_moment(m) / sp.factorial(j) / sp.gamma(m + 1)
         )
-        return merge_factors(summation(summand, j, 0, sp.oo) / held_factorial(x))
+        return merge_factors(self._sum(summand, j, 0, sp.oo) / held_factorial(x))
 
     def _has_entire_pgf(self) -> bool:
         j = new_index()

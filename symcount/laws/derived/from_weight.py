@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import lru_cache
 from itertools import count
 from math import perm
@@ -15,12 +14,10 @@ from symcount.algebra.polynomials import compact, is_elementary
 from symcount.algebra.products import log_of_product, merge_factors
 from symcount.combinatorics import faa_di_bruno
 from symcount.errors import DomainError
-from symcount.inputs import as_count, as_expr, shown
+from symcount.inputs import as_count, shown
 from symcount.laws.base import CountDistribution
-from symcount.laws.checks import convergence_of
-from symcount.laws.comparisons import is_real_number
-from symcount.laws.derived.probabilities import formula
-from symcount.special import count_sum, summation
+from symcount.laws.derived.probabilities import as_index, formula
+from symcount.special import count_sum
 from symcount.special.expansions.exact import ever_longer, lengths_from
 from symcount.special.expansions.series import Series, UndecidedError, compare
 from symcount.special.sums import new_index
@@ -46,19 +43,14 @@ class WeightedFamily(CountDistribution):
         """Σ zᵏ w(k + shift) / k!: at z = λ, the normalizer under the shift operator T."""
         k = new_index()
         summand = z**k * self._weight(k + shift) / sp.factorial(k)
-        total = summation(summand, k, 0, sp.oo)
+        total = self._sum(summand, k, 0, sp.oo)
         if self.support_end is sp.oo or not total.has(count_sum):
             return total
         # The zeros that end the support may be lost at the edge of the domain, as 0^ν is at 0.
-        return count_sum(sp.Lambda(k, summand), 0, self.support_end - shift)
+        return self._sum(summand, k, 0, self.support_end - shift)
 
     def _converges_at(self, radius: sp.Expr) -> sp.Basic:
         return self._convergence(lambda k: radius**k)
-
-    def _convergence(self, factor: Callable[[sp.Expr], sp.Expr]) -> sp.Basic:
-        """A condition without which E factor(X) is infinite."""
-        k = new_index()
-        return self._with_signs(lambda term: convergence_of(term, k), self._term(k) * factor(k))
 
     @lru_cache(maxsize=256)  # noqa: B019 - distributions are small and immutable
     def _shifted(self, shift: sp.Expr | int) -> sp.Expr:
@@ -66,6 +58,12 @@ class WeightedFamily(CountDistribution):
 
     def _term(self, k: sp.Expr) -> sp.Expr:
         return merge_factors(held_power(self._rate, k) * self._weight(k) / held_factorial(k))
+
+    def _mass(self, k: sp.Expr) -> sp.Expr:
+        return self._term(k)
+
+    def _total(self) -> sp.Expr:
+        return self._shifted(0)
 
     def _normalized(self, mass: sp.Expr) -> sp.Expr:
         return merge_factors(mass / self._shifted(0))
@@ -75,14 +73,15 @@ class WeightedFamily(CountDistribution):
 
     def _cdf(self, x: sp.Expr) -> sp.Expr:
         k = new_index()
-        return self._normalized(summation(self._term(k), k, 0, x))
+        return self._normalized(self._sum(self._term(k), k, 0, x, is_head=True))
 
     def _sf(self, x: sp.Expr) -> sp.Expr:
         k = new_index()
-        return self._normalized(summation(self._term(k), k, x + 1, self.support_end))
+        return self._normalized(self._sum(self._term(k), k, x + 1, self.support_end))
 
-    def _pgf(self, u: sp.Expr) -> sp.Expr:
-        return self._normalized(self._shifted_series(sp.S.Zero, self._rate * u))
+    def _coefficient(self, z: sp.Expr, n: sp.Expr) -> sp.Expr:
+        series = self._shifted_series(n, self._rate * z)
+        return self._normalized(held_power(self._rate, n) * series / held_factorial(n))
 
     def _factorial_moment(self, n: sp.Expr) -> sp.Expr:
         return self._normalized(held_power(self._rate, n) * self._shifted(n))
@@ -90,7 +89,7 @@ class WeightedFamily(CountDistribution):
     @formula
     def weight(self, k: Any) -> sp.Expr:
         """w(k), for a whole number or a symbol k."""
-        return self._weight(_index(k, "k"))
+        return self._weight(as_index(k, "k"))
 
     @formula
     def normalizer(self) -> sp.Expr:
@@ -104,7 +103,7 @@ class WeightedFamily(CountDistribution):
     @formula
     def pmf_ratio(self, x: Any) -> sp.Expr:
         """P(X = x + 1) / P(X = x), at an x of positive probability."""
-        x, k = _index(x, "x"), new_index()
+        x, k = as_index(x, "x"), new_index()
         if self._weight(x) == 0:
             raise DomainError(f"P(X = {shown(x)}) is 0, so the ratio is undefined there")
         rising = {f: _step_rising(f, k) for f in self._weight(k + 1).atoms(sp.rf)}
@@ -124,7 +123,7 @@ class WeightedFamily(CountDistribution):
     @formula
     def turan_coefficient(self, k: Any) -> sp.Expr:
         """Σⱼ [C(k, j) − C(k, j−1)] w(j) w(k−j+2), the coefficient of λᵏ/k! in `turan`."""
-        k, j = _index(k, "k"), new_index()
+        k, j = as_index(k, "k"), new_index()
         binomials = sp.binomial(k, j) - sp.binomial(k, j - 1)
         total = count_sum(
             sp.Lambda(j, binomials * self._weight(j) * self._weight(k - j + 2)), 0, k + 1
@@ -193,8 +192,3 @@ def _step_rising(rising: sp.rf, k: sp.Symbol) -> sp.Expr:
     """(a)_{k+1} as (a + k)·(a)ₖ."""
     a, n = rising.args
     return sp.rf(a, k) * (a + k) if n == k + 1 and not a.has(k) else rising
-
-
-def _index(k: Any, name: str) -> sp.Expr:
-    k = as_expr(k, name)
-    return sp.Integer(as_count(k, name)) if k.is_number or not is_real_number(k) else k

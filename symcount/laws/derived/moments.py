@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -16,7 +17,8 @@ from symcount.errors import DomainError
 from symcount.inputs import as_count, as_expr
 from symcount.laws.comparisons import is_real_number
 from symcount.laws.derived.probabilities import Probabilities, at_count, formula
-from symcount.special import count_sum, stirling2, taylor_coefficient
+from symcount.laws.sums import tidy
+from symcount.special import stirling2, taylor_coefficient
 from symcount.special.sums import new_index
 
 MAX_CUMULANT_ORDER = 200
@@ -25,17 +27,37 @@ _WRITTEN_OUT_CUMULANT = 16  # 915 terms; the count grows like the partitions of 
 
 class Moments(Probabilities):
     def _factorial_moment(self, n: sp.Expr) -> sp.Expr:
-        raise NotImplementedError
+        return tidy(held_factorial(n) * self._coefficient(sp.S.One, n))
+
+    def _series(self, z: sp.Expr, n: sp.Expr) -> sp.Expr:
+        """`_coefficient` for any whole n, by the most direct way. An operation asks this."""
+        if z == 0:
+            return self.pmf(n)
+        if n == 0:
+            return self._pgf_at(z)
+        if (inside := self._not_past_end(n)) is sp.false:
+            return sp.S.Zero
+        if z == 1:
+            value = merge_factors(self._finite_factorial_moment(n) / held_factorial(n))
+        else:
+            value = at_count(partial(self._coefficient, z), n)
+        return sp.Piecewise((value, inside), (0, True))
 
     def _has_moment(self, n: sp.Expr) -> sp.Basic:
         """The condition for E Xⁿ to be finite, as far as the formulas would not notice."""
         return sp.true
 
+    def _is_finite(self, n: sp.Expr | int) -> sp.Basic:
+        """`_has_moment`, less what the domain settles."""
+        if n == 0 or (condition := self._has_moment(sp.S(n))) is sp.true:
+            return sp.true
+        return self._region.decide(condition)
+
     def _if_finite(self, n: Any, needs: int, value: Callable[[], sp.Expr]) -> sp.Expr:
         """`value()` if the nth moment is finite. Otherwise ∞, provided the moment `needs` is."""
-        if (finite := self._has_moment(sp.S(n))) is sp.true:
+        if (finite := self._is_finite(n)) is sp.true:
             return value()
-        defined = self._has_moment(sp.Integer(needs))
+        defined = self._is_finite(needs)
         if finite is sp.false and defined is sp.false:
             raise DomainError(
                 f"the moment of order {needs} of {self._shown()} is infinite, so this is undefined"
@@ -70,7 +92,7 @@ class Moments(Probabilities):
         if not n.is_Integer:
             k = new_index()
             term = stirling2(n, k) * self._finite_factorial_moment(k)
-            return count_sum(sp.Lambda(k, term), 0, sp.Min(n, self.support_end))
+            return self._sum(term, k, 0, sp.Min(n, self.support_end))
         *_, numbers = stirling_rows(int(n))
         total = sp.Add(
             *(s * a for s, a in zip(numbers, self._factorial_moments(int(n)), strict=True))

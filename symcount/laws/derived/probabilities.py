@@ -1,4 +1,4 @@
-"""Probabilities and generating functions, derived from a pmf and a pgf on the support."""
+"""Probabilities and generating functions, derived from whatever a law states of them."""
 
 from __future__ import annotations
 
@@ -8,19 +8,21 @@ from typing import Any, ParamSpec
 
 import sympy as sp
 
-from symcount.algebra.held import substitute
+from symcount.algebra.held import held_factorial, held_power, substitute
 from symcount.algebra.pieces import tail_terms
-from symcount.algebra.products import log_of_product
+from symcount.algebra.products import log_of_product, merge_factors
 from symcount.errors import DomainError, refusing_deep_nesting
 from symcount.evaluation.hooks import is_constant
-from symcount.inputs import as_expr, shown
+from symcount.inputs import as_count, as_expr, shown
 from symcount.kernels.balls import PRECISION_LOCK
+from symcount.laws.checks import convergence_of
 from symcount.laws.comparisons import certified_floor, compared, is_real_number
 from symcount.laws.parameters import Parametrized
-from symcount.special import count_sum, summation
+from symcount.laws.sums import law_sum
 from symcount.special.sums import new_index
 
-_SHORT_HEAD = 4  # so few terms of the cdf read better than the whole tail
+_WRITTEN_OUT = 12
+SHORT_HEAD = 4  # so few terms of the cdf read better than the whole tail
 
 Arguments = ParamSpec("Arguments")
 
@@ -39,34 +41,85 @@ def formula(method: Callable[Arguments, sp.Expr]) -> Callable[Arguments, sp.Expr
 
 
 class Probabilities(Parametrized):
-    """The private hooks take arguments already known to be whole numbers inside the support."""
+    """A subclass states `_pmf` or `_coefficient`, and whatever else it knows more directly.
+
+    The private hooks take arguments already known to be whole numbers inside the support.
+    """
 
     def _pmf(self, x: sp.Expr) -> sp.Expr:
-        raise NotImplementedError
+        return self._coefficient(sp.S.Zero, x)
 
     def _pgf(self, u: sp.Expr) -> sp.Expr:
-        raise NotImplementedError
+        return self._coefficient(u, sp.S.Zero)
+
+    def _coefficient(self, z: sp.Expr, n: sp.Expr) -> sp.Expr:
+        """E C(X, n) z^(X−n), the nth Taylor coefficient of the pgf at z.
+
+        It is the pmf at z = 0, a factorial moment over n! at z = 1, and the pgf at n = 0.
+        """
+        j, first = new_index(), sp.Max(self.support_start - n, 0)
+        choices = sp.gamma(j + n + 1) / sp.gamma(j + 1)
+        summand = merge_factors(choices * held_power(z, j) * self._mass(j + n))
+        total = self._sum(summand, j, first, self.support_end - n)
+        return merge_factors(total / (held_factorial(n) * self._total()))
+
+    def _mass(self, k: sp.Expr) -> sp.Expr:
+        """`_total()` times the pmf, which keeps a normalizer outside every sum."""
+        return self._pmf(k)
+
+    def _total(self) -> sp.Expr:
+        return sp.S.One
+
+    def _term(self, k: sp.Expr) -> sp.Expr | None:
+        """The pmf from 0 to `support_end`, up to a constant factor, if that is explicit."""
+        return None
+
+    def _from_start(self, term: Callable[[sp.Expr], sp.Expr], k: sp.Expr) -> sp.Expr:
+        """`term(k)`, or 0 below the support."""
+        if (below := k < self.support_start) is sp.true:
+            return sp.S.Zero
+        return sp.Piecewise((0, below), (term(k), True))
+
+    def _sum(self, summand: sp.Expr, k: sp.Symbol, start: Any, stop: Any, **how: bool) -> sp.Expr:
+        return law_sum(summand, k, start, stop, self._region, **how)
+
+    def _sum_of(self, term: Callable[[sp.Expr], sp.Expr], start: Any, stop: Any) -> sp.Expr:
+        """A finite sum. A short one asks for each term, which may be simpler than the general."""
+        start, stop, k = sp.S(start), sp.S(stop), new_index()
+        if start.is_Integer and stop.is_Integer and stop - start <= _WRITTEN_OUT:
+            return sp.Add(*(term(sp.Integer(j)) for j in range(start, stop + 1)))
+        return self._sum(term(k), k, start, stop)
+
+    def _expectation(self, g: Callable[[sp.Expr], Any], start: Any, stop: Any) -> sp.Expr:
+        """Σ g(k) P(X = k) over a part of the support."""
+        k = new_index()
+        return self._sum(g(k) * self._mass(k), k, start, stop) / self._total()
+
+    def _convergence(self, g: Callable[[sp.Expr], Any]) -> sp.Basic:
+        """A condition without which E g(X) is infinite."""
+        k = new_index()
+        if (mass := self._mass(k)).is_Add and mass.is_rational_function(k):
+            mass = sp.factor(mass)  # its parts may diverge, and cancel
+        return self._with_signs(lambda term: convergence_of(term, k), mass * g(k))
 
     def _converges_at(self, radius: sp.Expr) -> sp.Basic:
         """The condition for E radiusˣ to be finite, as far as `_pgf` would not notice."""
         return sp.true
 
     def _cdf(self, x: sp.Expr) -> sp.Expr:
-        k = new_index()
-        return count_sum(sp.Lambda(k, self._pmf(k)), 0, x)
+        return self._expectation(lambda _: 1, self.support_start, x)
 
     def _sf(self, x: sp.Expr) -> sp.Expr:
-        if (x.is_Integer and x < _SHORT_HEAD) or not self._has_summable_tail():
+        if (x.is_Integer and x < SHORT_HEAD) or not self._has_summable_tail():
             return 1 - self._cdf(x)
-        k = new_index()
-        return summation(self._pmf(k), k, x + 1, self.support_end)
+        return self._expectation(lambda _: 1, x + 1, self.support_end)
 
     def _has_summable_tail(self) -> bool:
         """Whether the upper tail can be summed with a bound, which 1 − cdf loses far out."""
         if self.support_end is not sp.oo:
             return True
         k = new_index()
-        terms = tail_terms(self._pmf(k), k)
+        terms = tail_terms(self._mass(k), k)
         return terms is not None and all(term.convergence() is not sp.false for term in terms)
 
     def _positive_values(self) -> list[sp.Expr]:
@@ -75,7 +128,15 @@ class Probabilities(Parametrized):
             (self._values[name], s) for name, s in ranges if name not in self.sequence_parameters
         ]
         above = [value for value, span in spans if span.left_open and span.start == 0]
+        rules = sp.And.make_args(self._assuming)
+        slacks = (rule.gts - rule.lts for rule in rules if isinstance(rule, (sp.Lt, sp.Gt)))
+        above += [slack for slack in slacks if slack.is_Symbol or (1 - slack).is_Symbol]
         return above + [1 - value for value, span in spans if span.right_open and span.end == 1]
+
+    @property
+    def support_start(self) -> sp.Expr:
+        """A count below which the probability is zero."""
+        return sp.S.Zero
 
     @property
     def support_end(self) -> sp.Expr:
@@ -89,7 +150,7 @@ class Probabilities(Parametrized):
         if x.is_infinite:
             return sp.S.Zero
         whole = x.is_integer if x.is_integer is not None else sp.Eq(x, sp.floor(x))
-        inside = sp.And(x >= 0, whole, self._not_past_end(x))
+        inside = sp.And(x >= self.support_start, whole, self._not_past_end(x))
         if inside is sp.false:
             return sp.S.Zero
         return sp.Piecewise((at_count(self._pmf, x), inside), (0, True))
@@ -98,6 +159,18 @@ class Probabilities(Parametrized):
     def logpmf(self, x: Any) -> sp.Expr:
         """log P(X = x)."""
         return self._with_signs(log_of_product, self.pmf(x))
+
+    @formula
+    def pmf_ratio(self, x: Any) -> sp.Expr:
+        """P(X = x + 1) / P(X = x), at an x of positive probability."""
+        x = as_index(x, "x")
+        if self.pmf(x) == 0:
+            raise DomainError(f"P(X = {shown(x)}) is 0, so the ratio is undefined there")
+        if self._not_past_end(x + 1) is sp.false:
+            return sp.Piecewise((0, sp.Eq(x, self.support_end)))
+        ratio = at_count(lambda k: merge_factors(self._mass(k + 1) / self._mass(k)), x)
+        inside = sp.And(x >= self.support_start, self._not_past_end(x))
+        return sp.Piecewise((ratio, inside & self._not_past_end(x + 1)), (0, inside))
 
     @formula
     def cdf(self, x: Any) -> sp.Expr:
@@ -115,20 +188,28 @@ class Probabilities(Parametrized):
     def _tail(
         self, hook: Callable[[sp.Expr], sp.Expr], x: sp.Expr, below: int, above: int
     ) -> sp.Expr:
-        if (x < 0) is sp.true:
+        if (x < self.support_start) is sp.true:
             return sp.Integer(below)
         past = sp.S(x is sp.oo) | ~self._not_past_end(sp.floor(x) + 1)
         if past is sp.true:
-            return sp.Piecewise((below, x < 0), (above, True))
-        return sp.Piecewise((below, x < 0), (above, past), (at_count(hook, sp.floor(x)), True))
+            return sp.Piecewise((below, x < self.support_start), (above, True))
+        return sp.Piecewise(
+            (below, x < self.support_start), (above, past), (at_count(hook, sp.floor(x)), True)
+        )
 
     @formula
     def pgf(self, u: Any) -> sp.Expr:
         """E uˣ."""
         u = as_expr(u, "u")
-        return self._inside_radius(
-            u, lambda: sp.S.One if u == 1 else self.pmf(0) if u == 0 else self._pgf(u)
-        )
+        return self._inside_radius(u, lambda: self._pgf_at(u))
+
+    def _pgf_at(self, u: sp.Expr) -> sp.Expr:
+        return sp.S.One if u == 1 else self.pmf(0) if u == 0 else self._pgf(u)
+
+    def _is_inside(self, radius: sp.Expr) -> sp.Basic:
+        """The condition for E radiusˣ to be finite."""
+        inside = compared(radius, "<=", 1) if self.support_end.has(sp.oo) else sp.true
+        return inside if inside is sp.true else inside | self._converges_at(radius)
 
     def _inside_radius(self, u: sp.Expr, value: Callable[[], sp.Expr]) -> sp.Expr:
         """`value()`, which at a number u is undefined for parameters at which E uˣ diverges."""
@@ -136,9 +217,7 @@ class Probabilities(Parametrized):
             raise DomainError(f"u = {shown(u)}, but it must be a finite number")
         if not is_constant(u) or not self.support_end.has(sp.oo):
             return value()
-        inside = compared(abs(u), "<=", 1)
-        condition = inside if inside is sp.true else inside | self._converges_at(abs(u))
-        if condition is sp.false:
+        if (condition := self._is_inside(abs(u))) is sp.false:
             raise DomainError(
                 f"E u^X diverges at |u| = {shown(abs(u))}: {self._shown()} needs a smaller |u|"
             )
@@ -189,6 +268,12 @@ def _real_point(x: Any) -> sp.Expr:
     # All that matters of a number is its integer part, and whether it is whole.
     whole = certified_floor(x)
     return whole if compared(x, "==", whole) is sp.true else whole + sp.S.Half
+
+
+def as_index(k: Any, name: str) -> sp.Expr:
+    """A whole number, or a symbol for one."""
+    k = as_expr(k, name)
+    return sp.Integer(as_count(k, name)) if k.is_number or not is_real_number(k) else k
 
 
 def at_count(hook: Callable[[sp.Expr], sp.Expr], x: sp.Expr) -> sp.Expr:

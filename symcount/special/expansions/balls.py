@@ -20,6 +20,7 @@ from symcount.special.expansions import exact, functions
 from symcount.special.expansions.series import TooShortError, UndecidedError, compare
 
 MAX_COMPOSED_ORDER = 200  # for a function that Arb has no power series of
+MAX_SUMMED_TERMS = 1000
 _MOST_SPARE_TERMS = 2048
 _UNITS_A_WORD = 0.15  # for each coefficient that an operation forms or reads
 _FINEST_STRIDE = 64
@@ -123,6 +124,8 @@ class _Run:
             return self._power(base, exponent)
         if isinstance(node, sp.log) and len(node.args) == 1:
             return _whole(self._off_cut(self._unit(node.args[0]), (sp.S.Zero,)).log())
+        if getattr(node, "is_count_sum", False):
+            return self._of(self._written_out(node))
         if isinstance(node, sp.Piecewise):
             return self._of(self._branch(node))
         if isinstance(node, (sp.besseli, sp.besselj)) and not node.args[0].has_free(u):
@@ -130,6 +133,18 @@ class _Run:
         if (product := functions.in_basic_functions(node)) is not None:
             return self._of(product)
         return _whole(self._function(node))
+
+    def _written_out(self, node: sp.Expr) -> sp.Expr:
+        """A finite sum, as its terms."""
+        ((index, *ends),) = node.limits
+        if sp.Tuple(*ends).has_free(self._source.u):
+            raise UndecidedError
+        start, stop = (exact_integer(self._value(end)) for end in ends)
+        if start is None or stop is None:
+            raise UndecidedError
+        if stop - start > MAX_SUMMED_TERMS:
+            raise LimitError(f"a sum under a Taylor coefficient may have {MAX_SUMMED_TERMS} terms")
+        return sp.Add(*(substitute(node.function, {index: j}) for j in range(start, stop + 1)))
 
     def _branch(self, node: sp.Piecewise) -> sp.Expr:
         for value, condition in node.args:
