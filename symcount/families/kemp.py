@@ -57,6 +57,8 @@ class _Kemp(CountDistribution):
                 yield self.support_end <= -b, "each b to stay clear of 0, -1, -2, ... in its series"
             elif b in self.a and is_likely_pole(b):
                 yield False, "an entry of both a and b to be positive, or declared an integer"
+            elif b in self.a and may_be_pole(b):  # the formulas cancel it, which a pole forbids
+                yield (b > 0) | sp.Ne(b, sp.floor(b)), "an entry of both a and b to be no pole"
         yield compared(self.lam, "!=", 0), "lam != 0"
         yield from super()._rules()
 

@@ -151,8 +151,13 @@ class Model:
         return None
 
 
-@lru_cache(maxsize=64)
 def _model(source: Any, nonnegative: tuple[str, ...]) -> Model:
+    return _model_on(getattr(source, "domain", None), source, nonnegative)
+
+
+@lru_cache(maxsize=64)
+def _model_on(domain: sp.Basic | None, source: Any, nonnegative: tuple[str, ...]) -> Model:
+    """Equal laws may differ in domain, as Poisson(2p) and Poisson(2).thin(p) do."""
     return Model(source, nonnegative)
 
 

@@ -7,8 +7,9 @@ from typing import Any
 import sympy as sp
 
 from symcount.budget import SECOND, within
-from symcount.errors import DomainError, LimitError, refusing_deep_nesting
+from symcount.errors import DomainError, LimitError
 from symcount.evaluation import lambdify
+from symcount.evaluation.isolation import isolated
 from symcount.inputs import as_count
 from symcount.kernels.work import MOST_SECONDS
 from symcount.laws.conveniences import Conveniences
@@ -41,7 +42,7 @@ class CountDistribution(Moments, Conveniences):
         """The law when its symbol t has a gamma density."""
         return None
 
-    @refusing_deep_nesting
+    @isolated
     def pmf_table(self, stop: int, digits: int = 30) -> list[Any]:
         """The certified P(X = x) for every x from 0 to `stop`, inclusive."""
         x, last = new_index(), as_count(stop, "stop", MAX_TABLE_LENGTH)

@@ -151,31 +151,35 @@ def check_somewhere(
     return None
 
 
-def condition_for_unit_total(total: sp.Expr, subject: str, advice: str, region: Region) -> sp.Basic:
-    """The condition for a sum or integral to be 1. DomainError if it is not, wherever tried."""
+def condition_for_unit_total(
+    total: sp.Expr, subject: str, advice: str, region: Region, *, is_stated: bool
+) -> sp.Basic:
+    """The condition for a sum or integral to be 1, which is tried at points of `region`.
+
+    Another total is a DomainError, unless no ranges were stated and 1 is found at several points.
+    """
     if total == 1:
         return sp.true
-    agreements, faults, differs = 0, [], False
+    agreements, wrong, missing = 0, [], []
     for point in islice(region.points(total), _POINTS):
         try:
             value, is_one = _total_at(substitute(total, point))
         except DomainError as error:
-            faults.append(f"{subject} has no finite total{_place(point)}: {error}")
+            missing.append(f"{subject} has no finite total{_place(point)}: {error}")
             continue
         if is_one is None:  # too dear to find, and so most likely at the other points too
-            return sp.Eq(total, 1, evaluate=False) if differs else sp.true
+            break
         if not is_one:
             stated = shown(total) if total.is_Rational else value.str(15, radius=False)
             formula = f" (that is {shown(total)})" if point and is_elementary(total) else ""
-            faults.insert(
-                differs, f"{subject} has the total {stated}{_place(point)}{formula}, not 1"
-            )
-        agreements, differs = agreements + is_one, differs or not is_one
-        if agreements == 2:
+            wrong.append(f"{subject} has the total {stated}{_place(point)}{formula}, not 1{advice}")
+        if (agreements := agreements + is_one) == 3:
             break
-    if faults and not agreements:
-        raise DomainError(faults[0] + advice * differs)
-    return sp.Eq(total, 1, evaluate=False) if differs else sp.true
+    if wrong and (is_stated or agreements < 2):
+        raise DomainError(wrong[0])
+    if missing and not agreements:
+        raise DomainError(missing[0])
+    return sp.Eq(total, 1, evaluate=False) if wrong else sp.true
 
 
 def _total_at(total: sp.Expr) -> tuple[Ball, bool | None]:

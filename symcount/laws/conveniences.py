@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from symcount.errors import refusing_deep_nesting
+from symcount.evaluation.isolation import isolated
 
 if TYPE_CHECKING:
     from sympy.stats.rv import RandomSymbol
@@ -73,12 +73,12 @@ class Conveniences:
         """Decide, with proof, whether the variance is above, below or equal to the mean."""
         return _above("families.dispersion").decide_dispersion(self, assuming, **options)
 
-    @refusing_deep_nesting
+    @isolated
     def numeric(self) -> FrozenDistribution:
         """This distribution in double precision, frozen in SciPy's style."""
         return _above("numeric").freeze(self)
 
-    @refusing_deep_nesting
+    @isolated
     def random_variable(self, name: str = "X") -> RandomSymbol:
         """A `sympy.stats` random variable that answers from these formulas."""
         return _above("laws.random_variables").random_variable(self, name)

@@ -17,7 +17,8 @@ from symcount.algebra.products import base_and_exponent, merge_factors
 from symcount.laws import checks
 from symcount.laws.comparisons import compared, is_real_number
 from symcount.laws.region import Region
-from symcount.laws.sums import tidy
+from symcount.laws.sums import law_sum, tidy
+from symcount.special import count_sum
 from symcount.special.hyper import with_certified_hyper
 from symcount.special.sums import new_index
 
@@ -33,12 +34,11 @@ def mixing_integral(
     integrand: sp.Expr, t: sp.Symbol, low: sp.Expr, high: sp.Expr, region: Region
 ) -> Integrated:
     """∫ integrand dt from low to high. The result need only hold in `region`."""
-    for cases in (f for f in sp.Mul.make_args(integrand) if f.is_Piecewise and f.has_free(t)):
-        if not any(test.has_free(t) for _, test in cases.args):
-            rest = sp.Mul(*(f for f in sp.Mul.make_args(integrand) if f != cases))
-            parts = [(mixing_integral(rest * v, t, low, high, region), c) for v, c in cases.args]
-            converges = sp.And(*(~test | part.converges for part, test in parts[:1]))
-            return Integrated(sp.Piecewise(*((p.value, test) for p, test in parts)), converges)
+    for factor in sp.Mul.make_args(integrand):
+        if factor.has_free(t) and (factor.is_Piecewise or isinstance(factor, count_sum)):
+            rest = sp.Mul(*(f for f in sp.Mul.make_args(integrand) if f != factor))
+            if (found := _in_parts(factor, rest, (t, low, high), region)) is not None:
+                return found
     if integrand == 0:
         return Integrated(sp.S.Zero, sp.true)
     plain = sp.Integral(integrand, (t, low, high))
@@ -55,6 +55,30 @@ def mixing_integral(
     if converges is sp.true or all(ratio.is_positive for ratio in ratios):
         return Integrated(value, converges)
     return Integrated(sp.Piecewise((value, converges), (plain, True)), sp.true)  # they may cancel
+
+
+def _in_parts(
+    factor: sp.Expr, rest: sp.Expr, limits: tuple[sp.Symbol, sp.Expr, sp.Expr], region: Region
+) -> Integrated | None:
+    """Case by case, or term by term, if neither the cases nor the finite range depend on t."""
+    t, low, high = limits
+
+    def part(value: sp.Expr, where: sp.Basic) -> Integrated:
+        return mixing_integral(rest * value, t, low, high, Region(region.conditions & where))
+
+    if factor.is_Piecewise:
+        if any(test.has_free(t) for _, test in factor.args):
+            return None
+        cases = [(part(value, test), test) for value, test in factor.args]
+        first, test = cases[0]
+        return Integrated(sp.Piecewise(*((p.value, c) for p, c in cases)), ~test | first.converges)
+    j, (start, stop) = new_index(), factor.args[1:]
+    if sp.Tuple(start, stop).has(t, sp.oo):
+        return None
+    term = part(substitute(factor.body, {factor.variable: j}), (j >= start) & (j <= stop))
+    if term.converges is not sp.true or term.value.has(sp.Integral):
+        return None
+    return Integrated(law_sum(term.value, j, start, stop, region), sp.true)
 
 
 def gamma_parameters(density: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:

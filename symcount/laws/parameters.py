@@ -10,9 +10,10 @@ from typing import Any, ClassVar, Self
 import sympy as sp
 
 from symcount.algebra.held import substitute
-from symcount.errors import DomainError, PrecisionError, refusing_deep_nesting, unknown_name
+from symcount.errors import DomainError, PrecisionError, unknown_name
 from symcount.evaluation.domain import Domain
 from symcount.evaluation.hooks import is_constant
+from symcount.evaluation.isolation import isolated
 from symcount.inputs import as_expr, as_sequence, as_substitution, shown
 from symcount.kernels.balls import PRECISION_LOCK
 from symcount.laws.comparisons import compared, is_real_number, without_disguise
@@ -60,7 +61,7 @@ class Parametrized:
         named = [argument(n, argument.KEYWORD_ONLY, default=v) for n, v in cls.keywords.items()]
         cls.__signature__ = inspect.Signature(placed + named)
 
-    @refusing_deep_nesting
+    @isolated
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         family = f"{type(self).__name__}{self.__signature__}"
         for name in kwargs.keys() - set(known := self.__signature__.parameters):
@@ -73,8 +74,8 @@ class Parametrized:
             raise TypeError(f"{family}: {error}") from None
         with PRECISION_LOCK:
             vars(self)["_values"] = {n: self._convert(n, given[n]) for n in self.parameter_names}
-            if (name := given.get("name")) is not None and "name" in self.keywords:
-                vars(self)["name"] = _checked_name(name)
+            if "name" in self.keywords and given["name"] is not None:
+                vars(self)["name"] = _checked_name(given["name"])
             if "assuming" in self.keywords:
                 vars(self)["_assuming"] = self._relevant(given["assuming"])
             vars(self)["domain"] = sp.And(self._assuming, *self._checked_conditions())
@@ -183,7 +184,7 @@ class Parametrized:
     def _bound_symbols(self) -> set[sp.Symbol]:
         return set()
 
-    @refusing_deep_nesting
+    @isolated
     def subs(self, *args: Any, **named: Any) -> Self:
         """The distribution with symbols replaced: `subs(mu, 2)`, `subs({mu: 2})`, `subs(mu=2)`.
 
@@ -252,7 +253,7 @@ class Parametrized:
         listed = ", ".join(f"{name}={shown(value)}" for name, value in self._values.items())
         return f"{type(self).__name__}({listed})"
 
-    @refusing_deep_nesting
+    @isolated
     def __repr__(self) -> str:
         stated = {
             n: v for n, v in self._values.items() if (self.defaults | self.keywords).get(n) != v
@@ -262,7 +263,7 @@ class Parametrized:
         )
         return f"{type(self).__name__}({listed})"
 
-    @refusing_deep_nesting
+    @isolated
     def _repr_latex_(self) -> str:
         return f"${self._in_latex()}$"
 

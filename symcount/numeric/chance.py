@@ -28,7 +28,7 @@ class Sampler:
     def __init__(self, law: Law) -> None:
         self._distribution = law.distribution
         self._by_pmf = cache(lambda: sampler_of(law))
-        self._of = cache(lambda child: Sampler(Law(child)))
+        self._of: Callable[..., Sampler] = cache(lambda child: Sampler(Law(child)))
         self._double = cache(lambda number: float(evaluate(number, DOUBLE_DIGITS)))
 
     def __call__(self, generator: Generator, count: int) -> Counts:

@@ -66,7 +66,8 @@ class _Shapes:
         if len(set(self.names)) < len(self.names) or not all(map(_is_plain, self.names)):
             self.names = [f"shape{place}" for place in range(len(self.symbols))]
         self.allowed = compile_domain(distribution, self.symbols)
-        self.end = compile_doubles(self.symbols, distribution.support_end)
+        ends = distribution.support_start, distribution.support_end
+        self.ends = [compile_doubles(self.symbols, end) for end in ends]
         self.frozen = lru_cache(maxsize=64)(self._freeze)
 
     @cached_property
@@ -118,12 +119,17 @@ class _Adapter(rv_discrete):
         with np.errstate(all="ignore"):
             return np.vectorize(self._shapes.allowed, otypes=[bool])(*values)
 
-    def _get_support(self, /, *shapes: Array, **named: Array) -> tuple[int, Any]:
-        if self._shapes.distribution.support_end is sp.oo:
+    def _get_support(self, /, *shapes: Array, **named: Array) -> tuple[Any, Any]:
+        law = self._shapes.distribution
+        if (law.support_start, law.support_end) == (0, sp.oo):
             return 0, math.inf
         values = [np.asarray(shape, float) for shape in self._list(shapes, named)]
         with np.errstate(all="ignore"):
-            return 0, np.asarray(np.vectorize(self._shapes.end, otypes=[float])(*values), float)[()]
+            start, end = (
+                np.asarray(np.vectorize(f, otypes=[float])(*values), float)[()]
+                for f in self._shapes.ends
+            )
+        return 0 if law.support_start == 0 else start, end
 
     def _logpxf(self, x: Array, /, *shapes: float) -> Array:
         """The likelihood that `scipy.stats.fit` maximises. SciPy penalises what is not finite."""

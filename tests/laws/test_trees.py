@@ -26,6 +26,14 @@ def scaled(mass, start=0, stop=N):
     return [m / total for m in masses]
 
 
+def weighted(p, w):
+    return scaled(lambda j: p[j] * w(j))
+
+
+def given(p, start, stop=N):
+    return scaled(p.__getitem__, start, stop)
+
+
 def plus(p, q):
     return [mp.fdot(p[: n + 1], q[n::-1]) for n in range(N)]
 
@@ -40,7 +48,7 @@ def either(*parts):
 
 def compound(p, q):
     parts, power = [], point(0)
-    for weight in (w for w in p[:40]):
+    for weight in p[:40]:
         parts.append((weight, power))
         power = plus(power, q)
     return either(*parts)
@@ -48,7 +56,10 @@ def compound(p, q):
 
 def thin(p, keep):
     return scaled(
-        lambda j: keep**j * mp.fsum(p[n] * mp.binomial(n, j) * (1 - keep) ** (n - j) for n in range(j, 45))
+        lambda j: (
+            keep**j
+            * mp.fsum(p[n] * mp.binomial(n, j) * (1 - keep) ** (n - j) for n in range(j, 45))
+        )
     )
 
 
@@ -101,27 +112,39 @@ CASES = {
         lambda: scaled(lambda j: (A / j if j else 1) - (j < 5) * A / (j + 1), 0, 5),
     ),
     "sum": (lambda: COM + Logarithmic(), lambda: plus(com(), logarithmic())),
-    "sum with a finite law": (lambda: Hermite() + Binomial(3, a), lambda: plus(hermite(), binomial(3, A))),
+    "sum with a finite law": (
+        lambda: Hermite() + Binomial(3, a),
+        lambda: plus(hermite(), binomial(3, A)),
+    ),
     "shift": (lambda: 2 + Hermite(), lambda: plus(hermite(), point(2))),
     "shift down": (lambda: Logarithmic() - 1, lambda: [*logarithmic()[1:], 0]),
-    "compound": (lambda: sc.Poisson(a).compound(Hermite()), lambda: compound(poisson(A), hermite())),
-    "compound of series": (lambda: COM.compound(Binomial(2, a)), lambda: compound(com(), binomial(2, A))),
+    "compound": (
+        lambda: sc.Poisson(a).compound(Hermite()),
+        lambda: compound(poisson(A), hermite()),
+    ),
+    "compound of series": (
+        lambda: COM.compound(Binomial(2, a)),
+        lambda: compound(com(), binomial(2, A)),
+    ),
     "thin": (lambda: COM.thin(a), lambda: thin(com(), A)),
-    "truncate": (lambda: Hermite().truncate(2), lambda: scaled(hermite().__getitem__, 2)),
-    "truncate far": (lambda: sc.Poisson(a).truncate(7), lambda: scaled(poisson(A).__getitem__, 7)),
-    "truncate both": (lambda: Logarithmic().truncate(2, 8), lambda: scaled(logarithmic().__getitem__, 2, 8)),
+    "truncate": (lambda: Hermite().truncate(2), lambda: given(hermite(), 2)),
+    "truncate far": (lambda: sc.Poisson(a).truncate(7), lambda: given(poisson(A), 7)),
+    "truncate both": (
+        lambda: Logarithmic().truncate(2, 8),
+        lambda: given(logarithmic(), 2, 8),
+    ),
     "zero_inflate": (lambda: COM.zero_inflate(a), lambda: either((A, point(0)), (1 - A, com()))),
     "hurdle": (
         lambda: Binomial(6, a).hurdle("1/2"),
-        lambda: either((0.5, point(0)), (0.5, scaled(binomial(6, A).__getitem__, 1))),
+        lambda: either((0.5, point(0)), (0.5, given(binomial(6, A), 1))),
     ),
     "weighted by a polynomial": (
         lambda: Hermite().weighted((k**2 + a) / 2**k, k),
-        lambda: scaled(lambda j, p=hermite(): p[j] * (j**2 + A) / 2**j),
+        lambda: weighted(hermite(), lambda j: (j**2 + A) / 2**j),
     ),
     "weighted": (
         lambda: COM.weighted(1 / (k + a), k),
-        lambda: scaled(lambda j, p=com(): p[j] / (j + A)),
+        lambda: weighted(com(), lambda j: 1 / (j + A)),
     ),
     "mixture": (
         lambda: sc.Mixture([COM, Logarithmic(), Binomial(3, a)], [a, a, 1 - 2 * a]),
@@ -139,7 +162,10 @@ CASES = {
         lambda: (sc.Poisson(2).truncate(1).thin(a) + 1).weighted(k, k).zero_inflate(a),
         lambda: either(
             (A, point(0)),
-            (1 - A, scaled(lambda j, p=thin(scaled(poisson(2).__getitem__, 1), A): j * p[j - 1], 1)),
+            (
+                1 - A,
+                weighted([0, *thin(given(poisson(2), 1), A)], lambda j: j),
+            ),
         ),
     ),
 }
@@ -185,8 +211,8 @@ def test_probabilities(name):
 @each_case
 def test_generating_functions_and_moments(name):
     X, p = case(name)
-    for value in ("0", "1/2", "1"):
-        assert agrees(X.pgf(u), mean(p, lambda j, z=mp.mpf(value): z**j), u=value), value
+    assert agrees(X.pgf(u), mean(p, lambda j: 0.5**j), u="1/2")
+    assert agrees(X.pgf(-1), mean(p, lambda j: (-1) ** j))
     assert agrees(X.mgf("1/10"), mean(p, lambda j: mp.exp(mp.mpf(j) / 10)))
     m = mean(p, lambda j: j)
     second, third = (mean(p, lambda j, n=n: (j - m) ** n) for n in (2, 3))

@@ -55,7 +55,7 @@ def test_the_tail_past_the_table_is_drawn_too(monkeypatch):
     monkeypatch.setattr(samplers, "_TAIL_MASS", 0.5)
     frozen = sc.NegativeBinomial(1, "0.03").numeric()
     draws = frozen.rvs(100_000, random_state=2)
-    assert frozen._sampler._stop == 64
+    assert frozen._sampler._by_pmf()._stop == 64
     assert_drawn_from(frozen, draws)
 
 

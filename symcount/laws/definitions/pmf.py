@@ -87,4 +87,8 @@ class FromPMF(Definition, MassFamily):
             checks.check_finite(total, "the total")
         else:
             advice = "; pass normalize=True to divide by it"
-            yield checks.condition_for_unit_total(total, "the pmf", advice, region), "the total 1"
+            is_stated = self._assuming is not sp.true
+            is_one = checks.condition_for_unit_total(
+                total, "the pmf", advice, region, is_stated=is_stated
+            )
+            yield is_one, "the total 1"

@@ -59,9 +59,7 @@ class FromSurvival(Definition):
             return self._sum(summand, j, 0, self.support_end - 1 - order) / held_factorial(order)
 
         lower = sp.S.One if n == 0 else sp.Piecewise((1, n < 1), (at_count(series, n - 1), True))
-        if z == 1:
-            return lower
-        return sp.Piecewise((lower, sp.Eq(z, 1)), (lower + (z - 1) * series(n), True))
+        return lower if z == 1 else lower + (z - 1) * series(n)
 
     def _convergence_of_tails(self, g: Callable[[sp.Expr], sp.Expr]) -> sp.Basic:
         k = new_index()

@@ -11,8 +11,9 @@ import sympy as sp
 from symcount.algebra.held import held_factorial, held_power, substitute
 from symcount.algebra.pieces import tail_terms
 from symcount.algebra.products import log_of_product, merge_factors
-from symcount.errors import DomainError, refusing_deep_nesting
+from symcount.errors import DomainError
 from symcount.evaluation.hooks import is_constant
+from symcount.evaluation.isolation import isolated
 from symcount.inputs import as_count, as_expr, shown
 from symcount.kernels.balls import PRECISION_LOCK
 from symcount.laws.checks import convergence_of
@@ -31,7 +32,7 @@ def formula(method: Callable[Arguments, sp.Expr]) -> Callable[Arguments, sp.Expr
     """Mark a public method that builds an expression."""
 
     @wraps(method)
-    @refusing_deep_nesting
+    @isolated
     def locked(*args: Arguments.args, **kwargs: Arguments.kwargs) -> sp.Expr:
         # SymPy sets mpmath's global precision whenever it looks for the sign of a number.
         with PRECISION_LOCK:
@@ -248,6 +249,7 @@ class Probabilities(Parametrized):
         twins = {
             value: sp.Dummy(nonnegative=True)
             for name, span in self.parameter_ranges.items()
+            if name not in self.sequence_parameters
             if span.start == 0 and (value := self._values[name]).is_Symbol
             if not value.is_nonnegative
         }

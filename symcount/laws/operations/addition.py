@@ -10,7 +10,6 @@ from typing import Any
 import sympy as sp
 
 from symcount.algebra.held import held_power
-from symcount.evaluation.hooks import is_constant
 from symcount.inputs import as_expr
 from symcount.laws.base import CountDistribution
 from symcount.laws.comparisons import compared, is_real_number
@@ -146,10 +145,7 @@ class Shifted(_Sum):
             )
             return choices * held_power(z, s - j) * self.X._series(z, n - j)
 
-        value = self._sum_of(term, 0, sp.Min(n, s) if s.is_nonnegative else n)
-        if s.is_nonnegative or is_constant(z):
-            return value
-        return sp.Piecewise((self.pmf(n), sp.Eq(z, 0)), (value, True))
+        return self._sum_of(term, 0, sp.Min(n, s) if s.is_nonnegative else n)
 
     def _known_moments(self, n: int) -> tuple[str, list[sp.Expr]]:
         if n > _LOW_ORDER:

@@ -70,7 +70,8 @@ class Mixed(Operation):
 
     def _integral(self, quantity: sp.Expr, region: Region | None = None) -> Integrated:
         integrand = merge_factors(quantity * self.density)
-        return mixing_integral(integrand, self.t, *self.support, region or self._region)
+        low, high = self.support
+        return mixing_integral(integrand, self.t, low, high, region or self._region)
 
     def _mean_of(self, quantity: sp.Expr) -> sp.Expr:
         return self._integral(quantity).value if quantity.has_free(self.t) else quantity
@@ -165,7 +166,11 @@ class Mixed(Operation):
         region = Region(known & allowed & converges)
         values = sp.Tuple(*(substitute(self.density, {t: probe}) for probe in self._probes))
         checks.check_somewhere(partial(_check_signs, values), values, region)
-        yield checks.condition_for_unit_total(total, "the density", "", region), "the total 1"
+        is_stated = self._assuming is not sp.true
+        is_one = checks.condition_for_unit_total(
+            total, "the density", "", region, is_stated=is_stated
+        )
+        yield is_one, "the total 1"
 
 
 def _check_signs(values: sp.Tuple, point: dict[sp.Symbol, sp.Expr]) -> None:

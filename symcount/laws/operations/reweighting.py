@@ -188,9 +188,13 @@ class Weighted(_Reweighted):
         if self._falling is None:
             return self._convergence(lambda k: (k + 1) ** n)
         base, differences = self._falling
+        *lower, leading = differences
+        finite = self.X._is_finite(n + len(lower))
+        if lower:
+            finite |= compared(leading, "==", 0) & self.X._is_finite(n + len(lower) - 1)
         if base == 1:
-            return self.X._is_finite(n + len(differences) - 1)
-        on_edge = compared(base, "!=", 1) | self.X._is_finite(n + len(differences) - 1)
+            return finite
+        on_edge = compared(base, "!=", 1) | finite
         known = (
             self._convergence(lambda k: (k + 1) ** n)
             if self._term(new_index()) is not None
