@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import lru_cache
+from operator import eq, ge, gt, le, lt, ne
 from typing import Any
 
 import sympy as sp
@@ -23,6 +24,7 @@ DECIDING = (
 # SymPy's signs of these follow from those of their arguments, by rules that are true.
 _TRANSPARENT = (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, sp.gamma, sp.factorial, *DECIDING)
 
+_ORDERS = {"==": eq, "!=": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
 Judge = Callable[[sp.Basic], sp.Basic | None]
 _JUDGES: list[Judge] = []
 
@@ -77,6 +79,9 @@ def _exact(constant: sp.Basic) -> sp.Basic | None:
 def decided(head: Any, *arguments: sp.Expr) -> sp.Basic:
     """`head(*arguments)` for a head in `DECIDING`, left unevaluated unless it is certain."""
     is_relation = issubclass(head, Relational)
+    if is_relation and all(x.is_Rational for x in arguments):  # SymPy is slow to compare them
+        left, right = arguments
+        return sp.true if _ORDERS[head.rel_op](left.p * right.q, right.p * left.q) else sp.false
     try:
         is_complex_mod = head is sp.Mod and any(x.has(sp.I) for x in arguments)
         if (all(map(is_plain, arguments)) and not is_complex_mod) or sp.nan in arguments:

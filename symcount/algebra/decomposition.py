@@ -138,7 +138,7 @@ def _power(base: sp.Expr, exponent: sp.Expr, k: sp.Symbol) -> list[GammaTerm]:
         if exponent.is_Integer and 0 < exponent <= 8:
             return _product([terms] * int(exponent))
         terms = [_factored(base, k)]
-    if not (exponent.is_integer or _keeps_branch(terms[0])):
+    if not (exponent.is_integer or _keeps_branch(terms[0], exponent)):
         raise _NotGammaTermError
     return [terms[0] ** exponent]
 
@@ -180,10 +180,11 @@ def _only(terms: list[GammaTerm]) -> GammaTerm:
     return terms[0]
 
 
-def _keeps_branch(term: GammaTerm) -> bool:
+def _keeps_branch(term: GammaTerm, exponent: sp.Expr) -> bool:
     """Whether (xy)^e = x^e·y^e among the factors: at most one is not known to be positive."""
-    exponents = (term.quadratic, *(x for f in term.gammas + term.powers for x in f[2:]))
-    if any(x.has(sp.I) for x in exponents):  # k^i winds round 0
+    # k^i winds round 0. A complex exponent is refused later, unless the outer one makes it real.
+    inner = (term.quadratic, *(x for factor in term.gammas + term.powers for x in factor[2:]))
+    if any(x.has(sp.I) or not (x.is_real or exponent.is_real) for x in inner):
         return False
     doubts = [] if term.coefficient.is_positive else [sp.S.One]
     doubts += [p for a, b, p in term.gammas if not (a.is_nonnegative and b.is_positive)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cache, lru_cache, partial
 
 import sympy as sp
@@ -186,7 +187,8 @@ class _Products:
 
     def over(self, start: int, count: int, values: Sequence[Number]) -> Number:
         if count > _FEW_FACTORS and (closed := self._closed(start)) is not None:
-            return closed((fmpq(count), *values))[0]
+            with suppress(DomainError):  # it divides by a slope, which may be 0
+                return closed((fmpq(count), *values))[0]
         if count > MAX_FACTORS:
             raise LimitError(f"a product of an unrecognised form has over {MAX_FACTORS:,} factors")
         known = self._known(start, ctx.prec, *map(_fingerprint, values))

@@ -29,7 +29,7 @@ _CONSTANTS: dict[sp.Basic, Callable[[], Number]] = {
     -sp.oo: arb.neg_inf,
 }
 
-_HIGHEST_ZETA = 10**8
+_HIGHEST_ZETA, _LOWEST_OFFSET, _LOWEST_ORDER = 10**8, 10**8, 10**5
 _SAME_NAME_IN_ARB = (
     "exp sin cos tan cot sec csc sinh cosh tanh coth sech csch sinc asin acos atan asinh acosh "
     "atanh erf erfc erfi"
@@ -73,6 +73,12 @@ def _zeta(s: Number, a: Number | int = 1) -> Number:
     if abs(ball(s).imag) > highest and not is_quick:
         raise LimitError(
             f"the imaginary part of the order of zeta is past the limit of {highest:,}"
+        )
+    # It also steps a up to the positive axis, and takes −s terms for a negative s.
+    if a != 1 and (ball(a).real < -_LOWEST_OFFSET or ball(s).real < -_LOWEST_ORDER):
+        raise LimitError(
+            f"Hurwitz's zeta is evaluated only for orders from -{_LOWEST_ORDER:,}, "
+            f"and arguments from -{_LOWEST_OFFSET:,}"
         )
     value = acb(s).zeta(acb(a))
     is_real = not isinstance(s, acb) and not isinstance(a, acb)

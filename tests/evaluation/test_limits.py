@@ -126,8 +126,9 @@ def test_no_derivative_where_a_function_jumps_or_has_no_value(expr):
         sc.evaluate(sp.Derivative(expr, x, 2), subs={x: 0})
 
 
-def test_a_power_of_a_power_keeps_its_branch():
-    total = sc.evaluate(sp.Sum(((k + 1) ** (3 * sp.I)) ** sp.I, (k, 0, 20)), 15)
+@pytest.mark.parametrize("i", [sp.I, x])
+def test_a_power_of_a_power_keeps_its_branch(i):
+    total = sc.evaluate(sp.Sum(((k + 1) ** (3 * i)) ** i, (k, 0, 20)), 15, {x: sp.I})
     assert abs(total - sum((mpmath.mpf(j) ** 3j) ** 1j for j in range(1, 22))) < 1e-12
 
 
@@ -157,6 +158,13 @@ def test_deep_polynomials_are_read_without_expanding_them_at_every_level():
     assert linear_parts((k + 1) ** 2 - k**2, k) == (2, 1)
 
 
-def test_zeta_far_up_the_critical_line_is_refused():
+@pytest.mark.parametrize(
+    "expr", [sp.zeta(HALF + sp.I * x), sp.zeta(-x, HALF), sp.zeta(2, HALF - x)]
+)
+def test_zeta_is_refused_where_it_would_never_end(expr):
     with pytest.raises(sc.LimitError, match="zeta"):
-        sc.evaluate(sp.zeta(HALF + sp.I * x), subs={x: 10**30})
+        sc.evaluate(expr, subs={x: 10**30})
+
+
+def test_a_long_product_whose_slope_is_zero():
+    assert sc.evaluate(sp.Product(x * k + 2, (k, 0, 600)), subs={x: 0}) == 2**601
