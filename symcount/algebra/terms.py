@@ -137,6 +137,21 @@ class GammaTerm:
         doubtful = (b for a, b in tops if a.is_positive and b.free_symbols and may_be_pole(b))
         return sp.And(*(decided(sp.Gt, b, sp.S.Zero) for b in doubtful))
 
+    def keeps_its_end(self) -> sp.Basic:
+        """A condition under which no pole of 1/(b)ₖ cancels the zero that would end the series.
+
+        (b + 1)ₖ/(b)ₖ is (b + k)/b in this form, which goes on where (b + 1)ₖ has become 0.
+        """
+        poles = {b for a, b, p, top in self.sources if a == 0 and top and p.is_positive}
+        zeros = [b for a, b, p, _ in self.sources if a.is_nonpositive and p.is_negative]
+        doubtful = (
+            b
+            for b in poles
+            if b.free_symbols and may_be_pole(b)
+            if any((b - zero).is_Integer or (b + zero).is_Integer for zero in zeros)
+        )
+        return sp.And(*(decided(sp.Ne, b, sp.Min(sp.floor(b), 0)) for b in doubtful))
+
     def growth(self) -> sp.Expr:
         """ρ in |t(k)| ≈ k^(ρk) · Cᵏ · k^σ, from Stirling's formula."""
         return sp.Add(*(a * p for a, _, p in self.gammas), *(c for _, _, c, _ in self.powers))

@@ -70,10 +70,10 @@ def summation(
     if None in named:
         return plain
     total = _tidy(sp.Add(*named))
-    if not total.has(sp.hyper):
-        return total
-    # A pFq ends at a zero that the summand may leave again, as binomial(2k + a, k) does at a = −4.
-    regular = sp.And(*(term.reindexed(start).stays_clear_of_poles() for term in terms))
+    regular = sp.And(*(term.keeps_its_end() for term in terms))
+    if total.has(sp.hyper):
+        # A pFq ends at a zero that the summand may leave, as binomial(2k + a, k) does at a = −4.
+        regular &= sp.And(*(term.reindexed(start).stays_clear_of_poles() for term in terms))
     return sp.Piecewise((total, regular), (plain, True))
 
 

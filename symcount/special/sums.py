@@ -135,7 +135,11 @@ class count_sum(BoundExpression):
         sums = [split_hypergeometric_sum(term.reindexed(start)) for term in terms]
         if None in sums:
             return None
-        holds = sp.And(converges, *(t.reindexed(start).stays_clear_of_poles() for t in terms))
+        holds = sp.And(
+            converges,
+            *(t.keeps_its_end() for t in terms),
+            *(t.reindexed(start).stays_clear_of_poles() for t in terms),
+        )
         return sp.Piecewise((sp.Add(*sums), holds), (self.func(function, start, stop), True))
 
     def _as_sum(self) -> sp.Sum:

@@ -136,6 +136,8 @@ def test_a_closed_form_neither_ends_nor_prolongs_a_series():
     series = sc.count_sum(sp.Lambda(k, sp.binomial(2 * k + a, k) / 10**k), 0, sp.oo)
     expected = sum(int(sp.binomial(2 * j - 4, j)) / 10**j for j in range(60))
     assert_certified(sc.closed_form(series), expected, {a: -4})
+    series = sc.count_sum(sp.Lambda(k, sp.rf(a + 1, k) / sp.rf(a, k) / 2**k), 0, sp.oo)
+    assert_certified(sc.closed_form(series), 1 + 1 / 4, {a: -2})
     assert sc.closed_form(sp.hyper([-3, 1], [-3], x, evaluate=False)) == 1 + x + x**2 + x**3
 
 
