@@ -13,9 +13,9 @@ from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass, field
 from decimal import Decimal
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 
@@ -34,7 +34,7 @@ from symcount.files import write_atomically
 from symcount.inputs import as_count, as_expr, as_seconds, as_sequence, shown
 from symcount.kernels.work import MOST_SECONDS, Forecast
 from symcount.parallel import run_all
-from symcount.quantities import argument_names, derive, find_quantity
+from symcount.quantities import argument_names, find_quantity
 
 __all__ = ["ReferenceTable", "reference_table"]
 
@@ -42,6 +42,7 @@ FORMAT_VERSION = 1
 MAX_VALUES = 100_000
 
 Point = dict[str, Any]
+Family: TypeAlias = "type[CountDistribution] | _Template"
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ class ReferenceTable:
 
 @refusing_deep_nesting
 def reference_table(
-    family: type[CountDistribution] | str,
+    family: Any,
     quantities: str | Iterable[str],
     grid: Mapping[str, Any],
     digits: int = 30,
@@ -93,20 +94,24 @@ def reference_table(
 ) -> ReferenceTable:
     """Correctly rounded values of `quantities`, such as "pmf" and "mean", at each point of `grid`.
 
+    `family` is a built-in one, its name, or any distribution, whose symbols are its parameters.
     `grid` maps each parameter, and each argument such as x, to a value or a sequence of values.
     A point outside the domain, or a value that cannot be certified, raises an error that names
     the point; with `keep_going` its row is marked instead. `progress(done, total)` is called
     after each row. A table is refused once its first rows show that the rest would take one
     processor more than `seconds`, by an estimate that reads no clock.
     """
-    family = _as_family(family)
+    kind = type(family) if isinstance(family, CountDistribution) else _as_family(family)
+    family = _Template(family) if isinstance(family, CountDistribution) else kind
     asked: Any = quantities if _is_several(quantities) else [quantities]
-    methods = tuple(dict.fromkeys(find_quantity(name, family) for name in asked))
+    methods = tuple(dict.fromkeys(find_quantity(name, kind) for name in asked))
     if not methods:
         raise DomainError("quantities is empty; name at least one, such as pmf")
     goal_for(digits)  # refuses bad digits once, and not in every row
     digits = as_count(digits, "digits")
     arguments = [n for method in methods for n in argument_names(method, family.parameter_names)]
+    for name in set(arguments) & set(family.parameter_names):
+        raise DomainError(f"{name} names both a parameter and an argument; rename the symbol")
     inputs = tuple(dict.fromkeys([*family.parameter_names, *arguments]))
     points = _points(inputs, grid, family, MAX_VALUES // len(methods))
     if not keep_going:
@@ -138,13 +143,34 @@ def exact_text(value: Any) -> Any:
     return numerator if value.q == 1 else f"{numerator}/{denominator}"
 
 
+class _Template:
+    """A distribution as a family, with its free symbols as the parameters."""
+
+    sequence_parameters = ()
+
+    def __init__(self, law: CountDistribution) -> None:
+        self._law, self.name = law, vars(law).get("name", repr(law))
+        self.parameter_names = tuple(sorted({symbol.name for symbol in law.free_symbols}))
+
+    def __call__(self, *values: sp.Expr) -> CountDistribution:
+        return _with_values(self._law, self._law.domain, self.parameter_names, values)
+
+
+@lru_cache(maxsize=64)
+def _with_values(law: CountDistribution, _: sp.Basic, names: Any, values: Any) -> CountDistribution:
+    """Rows share a law, whose checks are dear. Equal laws may differ in domain."""
+    return law.subs(dict(zip(names, values, strict=True)))
+
+
 def _as_family(family: Any) -> type[CountDistribution]:
     if isinstance(family, str):
         if family not in FAMILIES:
             raise unknown_name("family", family, FAMILIES)
         return FAMILIES[family]
     if family not in FAMILIES.values():
-        raise DomainError(f"family = {shown(family)}, but it must be a built-in family or its name")
+        raise DomainError(
+            f"family = {shown(family)}, but it must be a family, its name, or a distribution"
+        )
     return family
 
 
@@ -180,7 +206,7 @@ def _is_several(values: Any) -> bool:
     return isinstance(values, Iterable) and not is_one
 
 
-def _check_domain(family: type[CountDistribution], points: list[Point]) -> None:
+def _check_domain(family: Family, points: list[Point]) -> None:
     """Before any value is computed, so that a long run does not fail near its end."""
     names = family.parameter_names
     for parameters in dict.fromkeys(tuple(point[name] for name in names) for point in points):
@@ -191,7 +217,7 @@ def _check_domain(family: type[CountDistribution], points: list[Point]) -> None:
 
 
 def _row(
-    family: type[CountDistribution],
+    family: Family,
     methods: tuple[str, ...],
     digits: int,
     keep_going: bool,
@@ -203,7 +229,8 @@ def _row(
         for method in methods:
             try:
                 X = family(*(point[name] for name in family.parameter_names))
-                row[method] = decimal_string(derive(X, method, point), digits)
+                arguments = (point[n] for n in argument_names(method, family.parameter_names))
+                row[method] = decimal_string(getattr(X, method)(*arguments), digits)
             except SymcountError as error:
                 if not keep_going:
                     raise _located(error, point) from None

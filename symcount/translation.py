@@ -67,7 +67,7 @@ _CALLS: dict[object, Callable[..., Term]] = {
 
 def _kind(node: sp.Basic) -> object:
     cls = type(node)
-    return cls.__name__ if str(cls.__module__).startswith("symcount.") else cls
+    return cls.__name__ if str(cls.__module__).partition(".")[0] == "symcount" else cls
 
 
 class Translation:

@@ -25,6 +25,7 @@ from symcount.evaluation.zeros import difference
 from symcount.inputs import as_count, as_expr, as_substitution, as_symbol, shown
 from symcount.kernels.balls import Number, ball
 from symcount.kernels.work import Forecast
+from symcount.stored import public_call
 
 Result = TypeVar("Result")
 
@@ -192,7 +193,8 @@ class Evaluator:
         return results if self._many else results[0]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Evaluator, self._recipe
+        *arguments, assuming, max_digits = self._recipe
+        return public_call("lambdify", *arguments, assuming=assuming, max_digits=max_digits)
 
     @isolated
     def __repr__(self) -> str:

@@ -40,6 +40,9 @@ class Binder(sp.Lambda):
     def __iter__(self) -> Iterator[sp.Symbol]:
         return iter(ordered_symbols(self))
 
+    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
+        return sp.Lambda, self.args  # the node that holds it makes it a Binder again
+
 
 class Certified:
     """A node whose numerical values, however they are asked for, come from the evaluator."""

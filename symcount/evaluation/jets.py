@@ -49,7 +49,7 @@ def is_analytic(expr: sympy.Basic, symbol: sympy.Symbol) -> bool:
         return not sympy.Tuple(*expr.limits).has(symbol) and is_analytic(expr.function, symbol)
     if isinstance(expr, sympy.Lambda):
         return is_analytic(expr.expr, symbol)
-    is_ours = type(expr).__module__.startswith("symcount.")
+    is_ours = type(expr).__module__.partition(".")[0] == "symcount"
     smooth = is_ours or isinstance(expr, (sympy.Add, sympy.Mul, sympy.Pow, *_ANALYTIC))
     return smooth and all(is_analytic(argument, symbol) for argument in expr.args)
 

@@ -18,6 +18,7 @@ from symcount.evaluation.arithmetic import add
 from symcount.evaluation.estimated_sums import MAX_TERMS, estimate_series
 from symcount.evaluation.estimates import declare_estimate
 from symcount.evaluation.gamma_sums import CompiledTerm, sum_together
+from symcount.evaluation.majorants import majorant_of
 from symcount.evaluation.program import Program, Rule, exact_point, ordered_symbols, rule
 from symcount.inputs import shown
 from symcount.kernels.balls import Number, ball, exact_integer, indeterminate
@@ -117,6 +118,7 @@ class _Series:
         self._summand, self._k, self._symbols, self._reading = summand, k, symbols, reading
         self._term_by_term = cache(lambda: Program([summand], [k, *symbols]))
         self._gamma_terms = cache(self._compile_gamma_terms)
+        self._majorant = cache(lambda: majorant_of(summand, k, symbols))
         self._at = lru_cache(maxsize=4)(self._fix_symbols)
         self._end_at = lru_cache(maxsize=4)(self._last_index)
         self._of = lru_cache(maxsize=8)(lambda part: _Series(part, k, symbols, reading))
@@ -195,6 +197,10 @@ class _Series:
         self._term(values, start)  # a term that is not defined is the better reason to refuse
         if stop is None and not self._symbols and self._diverges():
             raise DivergenceError(f"the series of {shown(self._summand)} diverges")
+        majorant = self._majorant() if stop is None else None
+        bounded = majorant and majorant.total(partial(self._term, values), start, values)
+        if bounded is not None:
+            return bounded
         declare_estimate(f"the sum of {shown(self._summand)}")
         is_costly = self._summand.has(sp.Product, OrthogonalPolynomial)
         return estimate_series(partial(self._term, values), start, stop, is_costly)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sympy as sp
 from flint import acb, arb
 
+from symcount.algebra.decisions import decided
 from symcount.errors import DomainError, LimitError, PrecisionError
 from symcount.evaluation import Program, certified_sign
 from symcount.evaluation.estimates import allowing_estimates
@@ -16,7 +17,9 @@ from symcount.kernels.balls import Ball, ball, indeterminate, working_precision
 def compared(left: sp.Expr | int, relation: str, right: sp.Expr | int) -> sp.Basic:
     """The condition `left relation right`. It stays as it is for numbers too close to call."""
     left, right = sp.S(left), sp.S(right)
-    if (left.is_Rational and right.is_Rational) or not is_constant(difference := left - right):
+    if left.is_Rational and right.is_Rational:
+        return decided(sp.Rel.ValidRelationOperator[relation], left, right)
+    if not is_constant(difference := left - right):
         return sp.Rel(left, right, relation)
     if difference.is_infinite or difference is sp.nan:
         return sp.Rel(left, right, relation)

@@ -14,7 +14,14 @@ from symcount.errors import DomainError, PrecisionError, unknown_name
 from symcount.evaluation.domain import Domain
 from symcount.evaluation.hooks import is_constant
 from symcount.evaluation.isolation import isolated
-from symcount.inputs import as_expr, as_sequence, as_substitution, shown
+from symcount.inputs import (
+    MAX_DEFINITION_DEPTH,
+    as_expr,
+    as_sequence,
+    as_substitution,
+    checked_parts,
+    shown,
+)
 from symcount.kernels.balls import PRECISION_LOCK
 from symcount.laws.comparisons import compared, is_real_number, without_disguise
 from symcount.laws.display import applied, as_text
@@ -127,7 +134,9 @@ class Parametrized:
     def _convert(self, name: str, value: Any) -> Any:
         if name in self.sequence_parameters:
             return tuple(map(without_disguise, as_sequence(value, name)))
-        return without_disguise(as_expr(value, name))
+        if (expr := as_expr(value, name)).args and name not in self.parameter_ranges:
+            checked_parts(expr, name, MAX_DEFINITION_DEPTH)  # it is a user's formula
+        return without_disguise(expr)
 
     def _rules(self) -> Rules:
         """Conditions beyond the ranges. They are asked for only when the ranges hold."""

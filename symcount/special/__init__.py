@@ -7,6 +7,7 @@ from symcount.special.naming import closed_form, summation
 from symcount.special.stirling import stirling2
 from symcount.special.sums import count_sum
 from symcount.special.taylor import taylor_coefficient
+from symcount.stored import published
 
 __all__ = [
     "closed_form",
@@ -24,3 +25,6 @@ __all__ = [
     "taylor_coefficient",
     "wright",
 ]
+
+for _name in __all__:
+    published(globals()[_name])

@@ -93,9 +93,15 @@ def private_paths(thing):
     return {name for name in names if name.startswith("symcount.")}
 
 
-@pytest.mark.parametrize("name", ["laws", "variables", "frozen"])
+@pytest.mark.parametrize("name", ["laws", "expressions", "variables"])
 def test_new_pickles_name_only_public_paths(name):
     things = released(name)
     assert private_paths(things) == set()
-    again = pickle.loads(pickle.dumps(things))
-    assert again == things if name != "frozen" else again[2].mean(3, 1) == 3
+    assert pickle.loads(pickle.dumps(things)) == things
+
+
+def test_new_pickles_of_functions_name_only_public_paths():
+    things = released("functions") + released("frozen")
+    assert private_paths(things) == set()
+    mean, _, poisson, _, family = pickle.loads(pickle.dumps(things))
+    assert mean(3, 1) == family.mean(3, 1) == poisson.mean() + 1 == 3

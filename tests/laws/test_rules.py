@@ -148,3 +148,28 @@ def test_the_support_reaches_scipy():
     frozen = POISSON.truncate(2, 9).numeric()
     assert frozen.support() == frozen.dist.support() == (2, 9)
     assert frozen.ppf(0) == 1
+
+
+def test_any_law_has_a_reference_table():
+    table = sc.reference_table(sc.Poisson(a).zero_inflate(p), "mean", {"a": [2, 3], "p": 0.5}, 3)
+    assert [row["mean"] for row in table.rows] == ["1.00", "1.50"]
+    with pytest.raises(sc.DomainError, match="n names both"):
+        sc.reference_table(POISSON.truncate(0, n), "moment", {"n": 2})
+
+
+def test_a_definition_may_not_be_too_deep():
+    weight = k
+    for _ in range(70):
+        weight = sp.log(weight + 2, evaluate=False)
+    with pytest.raises(sc.LimitError, match="100 levels"):
+        POISSON.weighted(weight, k)
+
+
+def test_a_difference_of_tails():
+    weibull = p ** (k**b) - p ** ((k + 1) ** b)
+    assert sc.FromPMF(weibull, k, normalize=True, assuming=p < 1).pmf(0) == 1 - p
+    slow = weibull.subs({p: HALF, b: sp.Rational(3, 10)})
+    assert sc.WeightedPoisson(sp.factorial(k) * slow, k, 1).pmf(0) == HALF
+    pareto = sc.FromPMF((k + 1) ** -a - (k + 2) ** -a, k)
+    assert sc.evaluate(pareto.mean(), 15, {a: "3/2"}) == pytest.approx(mpmath.zeta(1.5) - 1)
+    assert sc.evaluate(pareto.variance(), 15, {a: "3/2"}) == mpmath.inf

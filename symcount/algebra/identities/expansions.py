@@ -108,7 +108,7 @@ def _series(node: sp.Basic, context: Context) -> sp.Expr:
 
 def _is_ours(node: sp.Basic) -> bool:
     """Only symcount's own rewritings are trusted to carry their conditions."""
-    return str(node.func.__module__).startswith("symcount.")
+    return str(node.func.__module__).partition(".")[0] == "symcount"
 
 
 def _bessel(sign: int) -> Callable[..., tuple[sp.Expr, sp.Expr]]:

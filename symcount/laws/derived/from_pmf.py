@@ -9,6 +9,8 @@ import sympy as sp
 
 from symcount.algebra.products import merge_factors
 from symcount.laws.base import CountDistribution
+from symcount.laws.checks import convergence_of
+from symcount.laws.sums import telescoped
 from symcount.special.sums import new_index
 
 
@@ -40,5 +42,10 @@ class MassFamily(CountDistribution):
     def _has_moment(self, n: sp.Expr) -> sp.Basic:
         if self.support_end is not sp.oo:
             return sp.true
+        k = new_index()
+        if (tail := telescoped(self._mass(k), k, self._region)) is not None:
+            # Its two parts may diverge and cancel. E Xⁿ is finite with Σ k^(n−1) P(X ≥ k).
+            term = tail * (k + 1) ** (n - 1)
+            return self._with_signs(lambda signed: convergence_of(signed, k), term) | (n < 1)
         condition = self._convergence(lambda k: (k + 1) ** n)
         return sp.true if condition == self._convergence(lambda _: 1) else condition
