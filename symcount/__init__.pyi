@@ -1,4 +1,5 @@
 from . import datasets as datasets
+from .checker import check as check
 from .combinatorics import bell_complete as bell_complete
 from .combinatorics import bell_partial as bell_partial
 from .combinatorics import convert_moments as convert_moments

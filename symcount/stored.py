@@ -16,6 +16,7 @@ Named = TypeVar("Named", bound=Callable[..., Any])
 # Each module that has gone, and the one that now has its names.
 MOVED = {
     "families.base": "laws.base",
+    "families.dispersion": "theorems.dispersion",
     "families.inversion": "laws.derived.from_moments",
     "families.parameters": "laws.parameters",
     "families.random_variables": "laws.random_variables",

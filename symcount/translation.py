@@ -164,7 +164,7 @@ class Translation:
         if kind is sp.Piecewise:
             value = make("undefined")
             for branch, condition in reversed(args):
-                chosen = self.term(branch)
+                chosen = make("undefined") if branch in _INFINITIES else self.term(branch)
                 value = (
                     chosen
                     if condition is sp.true

@@ -94,8 +94,6 @@ SUGGESTING = re.compile(
     r"|nsolve|solveset|fps|residue"
 )
 WITHOUT_SYMPY = ["kernels/*", "checker/*"]
-# These are to lose their exemption.
-UNCHECKED = ["proof/*", "algebra/identities/*", "families/dispersion*.py", "ledger/*"]
 
 
 def suggestions_used(tree):
@@ -117,7 +115,7 @@ def test_sympy_suggests_in_one_module_only():
     for path in SOURCES:
         name, text = path.relative_to(ROOT / "symcount").as_posix(), path.read_text("utf-8")
         # The search decides nothing: the checker confirms whatever it finds.
-        exempt = ["algebra/suggestions.py", "search/*", *WITHOUT_SYMPY, *UNCHECKED]
+        exempt = ["algebra/suggestions.py", "search/*", *WITHOUT_SYMPY]
         if not any(fnmatch(name, pattern) for pattern in exempt):
             faults |= {f"{name}:{line} {call}" for line, call in suggestions_used(ast.parse(text))}
     assert sorted(faults) == []

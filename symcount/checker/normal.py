@@ -87,7 +87,7 @@ class Normalizer(Inquiry):
         above, below = field.fraction(form)
         if above.is_zero():
             return fmpq(0), []
-        (c, top), (d, bottom) = ring.factors(above), ring.factors(below)
+        (c, top), (d, bottom) = field.factors(above), field.factors(below)
         found = [*top, *((f, -n) for f, n in bottom)]
         return c / d, [(self.written(field, f), n) for f, n in found]
 
@@ -103,7 +103,7 @@ class Normalizer(Inquiry):
                 t = _with_parts(t, changes)
             field = self.ring(t)
             above, below = field.fraction(t)
-            constant, divisors = ring.factors(below)
+            constant, divisors = field.factors(below)
             inverse = [self._inverse(field, factor, n) for factor, n in divisors]
             t = mul(self.written(field, field.on_circle(above) / constant), *inverse)
             if t.head == "mul" and t.args[0] is ZERO:
@@ -141,6 +141,8 @@ class Normalizer(Inquiry):
 
     def _expand(self, t: Term) -> Term:
         head, args = t.head, t.args
+        if head in ("num", "var"):
+            return t
         if head in ("add", "mul"):
             return build(head, map(self.expand, args))
         if head == "pow" and ring.operands(t) is not None:

@@ -8,12 +8,13 @@ have values wherever the term has, and the denominator of a fraction is then not
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from math import comb, lcm
+from functools import lru_cache
+from math import comb, gcd, lcm
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_poly
 
-from symcount.budget import reserve
+from symcount.budget import reserve, spend
 from symcount.checker.terms import (
     MOST_BITS,
     ONE,
@@ -24,6 +25,7 @@ from symcount.checker.terms import (
     affine,
     make,
     mul,
+    parts,
     power,
     term,
     whole,
@@ -82,6 +84,7 @@ def parts_of(*terms: Term) -> list[Term]:
     return list(found)
 
 
+@lru_cache(maxsize=4096)
 def _unit_and_multiple(part: Term) -> tuple[Power, fmpq]:
     head, base, exponent = Power.of(part)
     scale, core, offset = affine(exponent)
@@ -113,6 +116,7 @@ class Ring:
         self._place = {unit: place for place, unit in enumerate(self.units)}
         self.context = fmpq_mpoly_ctx.get(("x", max(len(self.units), 1)), "lex")
         self.one = self.context.constant(1)
+        self._powers: dict[tuple[int, int], Power] = {}
         self._fractions: dict[Term, Fraction] = {}
 
     def fraction(self, t: Term) -> Fraction:
@@ -122,6 +126,7 @@ class Ring:
         return self._fractions[t]
 
     def _convert(self, t: Term) -> Fraction:
+        spend(10)
         if t.head == "num":
             return Fraction(self.one * t.data, self.one)
         if t in self._parts:
@@ -133,13 +138,27 @@ class Ring:
             return _raised(self.fraction(t.args[0]), int(t.args[1].data))
         above, below = self.fraction(t.args[0])
         for top, bottom in map(self.fraction, t.args[1:]):
-            if t.head == "mul":
+            if below.is_one() and bottom.is_one():
+                above = _times(above, top) if t.head == "mul" else above + top
+            elif t.head == "mul":
                 above, below = _times(above, top), _times(below, bottom)
             else:
                 mine, theirs = _lowest(below, bottom)
                 above, below = _times(above, theirs) + _times(top, mine), _times(below, theirs)
+        if below.is_one():
+            return Fraction(above, below)
         above, below = _lowest(above, below)
         return Fraction(above / below.leading_coefficient(), below / below.leading_coefficient())
+
+    def factors(self, polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
+        """As `factors`, but x + 1 stays whole where ∛x is a generator only for another's sake."""
+        if len(polynomial) == 1 or all(step.q == 1 for step in self._steps):
+            return factors(polynomial)
+        rest = polynomial / (monomial := polynomial.term_content())
+        columns = zip(self._steps, zip(*rest.monoms(), strict=True), strict=True)
+        strides = [gcd(int(step.q), *map(int, degrees)) for step, degrees in columns]
+        constant, found = factors(rest.deflate(strides))
+        return constant, factors(monomial)[1] + [(f.inflate(strides), n) for f, n in found]
 
     def on_circle(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
         """The same value, reduced by the least polynomial of the root of unity (−1)^(1/q)."""
@@ -154,15 +173,16 @@ class Ring:
     def monomials(self, polynomial: fmpq_mpoly) -> list[tuple[fmpq, list[Power]]]:
         reserve(len(polynomial) * (20 + len(self.units)))
         return [
-            (c, [self._power(place, n) for place, n in enumerate(degrees) if n])
+            (c, [self._power(place, int(n)) for place, n in enumerate(degrees) if n])
             for degrees, c in polynomial.terms()
         ]
 
     def _power(self, place: int, n: int) -> Power:
-        head, base, exponent = self.units[place]
-        multiple = self._steps[place] * n
-        summands = exponent.args if exponent.head == "add" else [exponent]
-        return Power(head, base, add(*(mul(multiple, summand) for summand in summands)))
+        if (place, n) not in self._powers:
+            head, base, exponent = self.units[place]
+            summands = (mul(self._steps[place] * n, x) for x in parts(exponent, "add"))
+            self._powers[place, n] = Power(head, base, add(*summands))
+        return self._powers[place, n]
 
 
 def factors(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:

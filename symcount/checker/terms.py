@@ -16,6 +16,8 @@ from zlib import crc32
 
 from flint import fmpq, fmpz
 
+from symcount.budget import spend
+
 MOST_BITS = 1_000_000  # in a fraction that the checker computes
 _MODULUS = 2**61 - 1
 _TERMS: WeakValueDictionary[tuple[Any, ...], Term] = WeakValueDictionary()
@@ -97,23 +99,29 @@ Operand: TypeAlias = Term | int | fmpq | fmpz
 
 def make(head: str, *operands: Operand, data: Any = None) -> Term:
     """The one object for this tree."""
-    args = tuple(map(term, operands))
-    label = (int(data.p), int(data.q)) if head == "num" else data
-    if (found := _TERMS.get(key := (head, label, args))) is not None:
+    spend(8)
+    args = tuple([x if type(x) is Term else term(x) for x in operands])
+    if (found := _TERMS.get(key := (head, data, args))) is not None:
         return found
     new = Term()
-    new.head, new.args, new.data = head, args, data
-    new.free = frozenset([data] if head == "var" else ()).union(*(arg.free for arg in args))
-    text = head if head == "num" else f"{head} {data}"
-    digest = crc32(text.encode("utf-8", "replace"))
-    for part in label if head == "num" else (arg.order[1] for arg in args):
-        digest = (digest * digest + 1_000_003 * digest + part) % _MODULUS
-    new.order = 1 + sum(arg.order[0] for arg in args), digest
+    new.head, new.args, new.data = head, args, fmpq(*data) if head == "num" else data
+    new.free = frozenset([data] if head == "var" else ()).union(*[arg.free for arg in args])
+    size, digest = 1, crc32((head if head == "num" else f"{head} {data}").encode(errors="replace"))
+    for inner, part in [(0, n) for n in data] if head == "num" else [arg.order for arg in args]:
+        size, digest = size + inner, (digest * (digest + 1_000_003) + part) % _MODULUS
+    new.order = size, digest
     return _TERMS.setdefault(key, new)
 
 
 def term(value: Operand) -> Term:
-    return value if isinstance(value, Term) else make("num", data=fmpq(value))
+    if isinstance(value, Term):
+        return value
+    return _number(int(value.p), int(value.q)) if isinstance(value, fmpq) else _number(value, 1)
+
+
+@lru_cache(maxsize=1024)
+def _number(p: int, q: int) -> Term:
+    return make("num", data=(p, q))
 
 
 def var(name: str) -> Term:
@@ -141,23 +149,38 @@ def parts(t: Term, head: str) -> tuple[Term, ...]:
     return t.args if t.head == head else (t,)
 
 
+def _flattened(head: str, operands: tuple[Operand, ...]) -> tuple[list[Term], list[Term]]:
+    """The numbers among the operands, and the others."""
+    numbers: list[Term] = []
+    rest: list[Term] = []
+    for operand in map(term, operands):
+        for part in operand.args if operand.head == head else (operand,):
+            (numbers if part.head == "num" else rest).append(part)
+    return numbers, rest
+
+
 def add(*operands: Operand) -> Term:
-    flat = [part for operand in operands for part in parts(term(operand), "add")]
-    constant = sum((part.data for part in flat if part.head == "num"), fmpq(0))
-    rest = [part for part in flat if part.head != "num"] + [term(constant)] * (constant != 0)
+    numbers, rest = _flattened("add", operands)
+    while len(numbers) > 1:
+        numbers.append(_short(numbers.pop().data + numbers.pop().data))
+    rest += numbers if numbers != [ZERO] else ()
     return make("add", *rest) if len(rest) > 1 else rest[0] if rest else ZERO
 
 
 def mul(*operands: Operand) -> Term:
     """A factor 0 stays, because another may have no value."""
-    constant, rest = fmpq(1), []
-    for part in (part for operand in operands for part in parts(term(operand), "mul")):
-        if part.head != "num":
-            rest.append(part)
-        elif (constant := constant * part.data).height_bits() > MOST_BITS:
-            raise Unproved("a number is too long")
-    rest = [term(constant)] * (constant != 1) + rest
+    numbers, rest = _flattened("mul", operands)
+    while len(numbers) > 1:
+        numbers.append(_short(numbers.pop().data * numbers.pop().data))
+    rest = numbers + rest if numbers != [ONE] else rest
     return make("mul", *rest) if len(rest) > 1 else rest[0] if rest else ONE
+
+
+def _short(value: fmpq) -> Term:
+    if (bits := value.height_bits()) > MOST_BITS:
+        raise Unproved("a number is too long")
+    spend(1 + bits // 200)
+    return term(value)
 
 
 def power(base: Operand, exponent: Operand) -> Term:

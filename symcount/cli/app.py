@@ -11,6 +11,7 @@ from typing import Any
 
 import click
 
+from symcount.cli.check import check
 from symcount.cli.fit import fit
 from symcount.cli.formulas import derive, dispersion, evaluate, families
 from symcount.cli.plot import plot
@@ -73,7 +74,7 @@ def _refusal(message: str) -> click.exceptions.Exit:
 @click.group(
     "symcount",
     cls=_Commands,
-    commands=[families, derive, evaluate, dispersion, verify, fit, sample, plot, table],
+    commands=[families, derive, evaluate, dispersion, verify, check, fit, sample, plot, table],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="symcount", message="%(version)s")

@@ -71,7 +71,7 @@ class Conveniences:
 
     def dispersion(self, assuming: Any = (), **options: Any) -> Verdict:
         """Decide, with proof, whether the variance is above, below or equal to the mean."""
-        return _above("families.dispersion").decide_dispersion(self, assuming, **options)
+        return _above("theorems").decide_dispersion(self, assuming, **options)
 
     @isolated
     def numeric(self) -> FrozenDistribution:

@@ -16,7 +16,10 @@ from symcount.inputs import as_expr
 from symcount.laws import CountDistribution
 from symcount.ledger.claim import Claim, as_tuple
 from symcount.proof import Step, Verdict, prove
+from symcount.proof.prover import any_allowed_point, prove_all
+from symcount.proof.setting import joined
 from symcount.proof.verdict import Point, point_formula
+from symcount.theorems.dispersion import dispersion_kind
 
 _CHECKED_DIGITS = 30
 
@@ -70,6 +73,11 @@ class Task:
 
     def run(self) -> Verdict:
         """The weakest verdict among all the statements, at all the points."""
+        if not self.points and not self.dispersion and self._are_relations():
+            claims, given = (
+                [_together(p, {}) for p in ps] for ps in (self.statements, self.assuming)
+            )
+            return prove_all(claims, given, self.seconds)
         verdicts = []
         for point in self.points or ({},):
             assuming = [_together(condition, point) for condition in self.assuming]
@@ -82,25 +90,32 @@ class Task:
                     return verdicts[-1]
         return self._combined(verdicts)
 
+    def _are_relations(self) -> bool:
+        """Whether the statements can share one certificate: none has collapsed to a truth value."""
+        return all(isinstance(statement, _Apart) for statement in self.statements)
+
     def _is_met(self, condition: Any, point: Point) -> bool:
         """Whether the point settles a condition. It is an error for the point to break it."""
         if getattr(condition, "free_symbols", None):
             return False
-        if not prove(condition, seconds=self.seconds):
+        if not prove_all([condition], (), self.seconds):
             raise DomainError(f"the point {point} does not satisfy the assumption {condition}")
         return True
 
     def _judge(self, statement: Any, assuming: list[Any]) -> Verdict:
         if self.dispersion is None:
             return prove(statement, assuming, seconds=self.seconds)
-        verdict = statement.dispersion(assuming)
+        verdict = dispersion_kind(statement, assuming, self.seconds)
         if verdict.kind == self.dispersion or verdict.status != "proved":
             agrees = verdict.kind == self.dispersion
-            return Verdict(verdict.status if agrees else "undecided", verdict.steps)
+            status = verdict.status if agrees else "undecided"
+            return Verdict(
+                status, verdict.steps, certificate=verdict.certificate if agrees else None
+            )
         last = Step(f"So the dispersion is {verdict.kind!r}, not {self.dispersion!r}.")
         against = [point for kind, point in verdict.witnesses.items() if kind != self.dispersion]
-        # If one kind holds throughout, any point of the domain will do, and refutes `false`.
-        point = (against or [prove(sp.false, [statement.domain, *assuming]).counterexample])[0]
+        # If one kind holds throughout, any point of the domain will do.
+        point = against[0] if against else any_allowed_point([statement.domain, *assuming])
         return Verdict("refuted", (*verdict.steps, last), point)
 
     def _combined(self, verdicts: list[Verdict]) -> Verdict:
@@ -109,7 +124,7 @@ class Task:
         if "undecided" in statuses:
             return Verdict("undecided", steps)
         if statuses == {"proved"} and not self.points:
-            return Verdict("proved", steps)
+            return Verdict("proved", steps, certificate=joined(v.certificate for v in verdicts))
         checks = [verdict for verdict in verdicts if verdict.status == "checked"]
         count = len(self.points) or min(verdict.points or 1 for verdict in checks)
         digits = min((verdict.digits for verdict in checks if verdict.digits), default=None)

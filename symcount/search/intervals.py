@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from flint import fmpq
 
 from symcount.checker import boxes
@@ -23,7 +25,7 @@ from symcount.search.goal import Chain, Goal
 from symcount.search.logic import by_cases
 from symcount.search.samples import simplest_between
 
-_BOX_BITS = 64
+_BOX_BITS, _SUSPECT_BOXES = 64, 2000
 _FINEST = 2**48  # a box is not cut finer than this share of the whole
 _NO_ENCLOSURE = ("call", "diff", "limit", "sequence_limit", "integral")
 
@@ -71,7 +73,7 @@ def by_subdivision(goal: Goal, most_boxes: int) -> Step | None:
     except Unproved:
         return None
     with working_precision(_BOX_BITS):
-        if (cuts := _cover(goal, wider, whole, most_boxes)) is None:
+        if (cuts := _cover(goal, wider, whole, most_boxes, [])) is None:
             return None
     step = Step(wider, "enclose", (term(_BOX_BITS),), cuts=tuple(cuts))
     if not crossing:
@@ -82,11 +84,23 @@ def by_subdivision(goal: Goal, most_boxes: int) -> Step | None:
     return last and chain.finish(last)
 
 
+def suspect_point(goal: Goal) -> dict[Term, fmpq]:
+    """Where subdivision of a bounded box finds that an inequality may fail; else no point."""
+    suspects: list[dict[Term, fmpq]] = []
+    if goal.formula.head in ("lt", "le") and goal.formula.free and can_enclose(goal.formula):
+        with suppress(Unproved), working_precision(_BOX_BITS):
+            whole = boxes.hull(goal.context, in_order(map(var, goal.formula.free)))
+            _cover(goal, goal.formula, whole, _SUSPECT_BOXES, suspects)
+    return suspects[0] if suspects else {}
+
+
 def _by_a_broken_hypothesis(goal: Goal) -> Step | None:
     return goal.by("contradiction", terms=[goal.region.hypotheses[-1]])
 
 
-def _cover(goal: Goal, formula: Term, whole: boxes.Box, most_boxes: int) -> list[Cut] | None:
+def _cover(
+    goal: Goal, formula: Term, whole: boxes.Box, most_boxes: int, suspects: list[dict[Term, fmpq]]
+) -> list[Cut] | None:
     cuts: list[Cut] = []
     pending = [whole]
     if any(_fails(formula, {x: ends[side] for x, ends in whole.items()}) for side in (0, 1)):
@@ -101,6 +115,7 @@ def _cover(goal: Goal, formula: Term, whole: boxes.Box, most_boxes: int) -> list
             return None
         middle = {y: _middle(*ends, goal.context.holds(integer(y))) for y, ends in box.items()}
         if _fails(formula, middle):
+            suspects.append(middle)
             return None
         cuts.append((x, middle[x]))
         pending += reversed(boxes.halves(goal.context, box, x, middle[x]))

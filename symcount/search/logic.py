@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from symcount.checker.boxes import hull
+from symcount.checker.functions import floor
 from symcount.checker.rules import Step
 from symcount.checker.terms import (
     RELATIONS,
@@ -16,19 +17,22 @@ from symcount.checker.terms import (
     implies,
     in_order,
     integer,
+    linear,
     ne,
     opposite,
     parts,
     real,
+    subterms,
     term,
     var,
 )
 from symcount.search.goal import Chain, Goal, first
 from symcount.search.linear import contradiction
+from symcount.search.samples import Region
 
 Method = Callable[[Goal], Step | None]
 
-_MOST_INSTANCES = 300
+_MOST_INSTANCES = 60
 
 
 def conjunction(goal: Goal) -> Step | None:
@@ -80,7 +84,7 @@ def under_hypotheses(goal: Goal, method: Method = Goal.prove) -> Step | None:
     """`method`, once the equations among the hypotheses have each removed a variable."""
     if goal.context.evident(goal.formula):
         return goal.prove()
-    if not goal.region.points and (step := contradiction(goal)) is not None:
+    if not goal.region.points and (step := refuted_hypotheses(goal)) is not None:
         return step
     for x, value in _solutions(goal):
         chain = Chain(goal)
@@ -88,7 +92,46 @@ def under_hypotheses(goal: Goal, method: Method = Goal.prove) -> Step | None:
             inner = under_hypotheses(chain.goal.inside("substitute", x, value), method)
             step = chain.goal.by("substitute", inner, terms=[x, value])
             return step and chain.finish(step)
-    return method(goal)
+    chain = Chain(goal)
+    for rounded in _floors(goal):
+        chain.add(chain.goal.cite("floor_bounds", *rounded.args))
+    last = method(chain.goal)
+    return last and chain.finish(last)
+
+
+def _floors(goal: Goal) -> list[Term]:
+    """Those in the hypotheses, whose bounds are not yet among the facts."""
+    sides = [side for h in goal.region.hypotheses if h.head in ("lt", "le") for side in h.args]
+    rounded = [t for side in sides for t in subterms(side) if t.head in ("floor", "ceiling")]
+    floors = [t if t.head == "floor" else floor(-t.args[0]) for t in rounded]
+    return [t for t in dict.fromkeys(floors) if (t <= t.args[0]) not in goal.context.facts]
+
+
+def refuted_hypotheses(goal: Goal) -> Step | None:
+    """Any goal, if the hypotheses conflict: linearly, case by case, or one with the rest."""
+    if (step := contradiction(goal)) is not None:
+        return step
+    if open_disjunctions(goal):
+        return by_disjunction(goal, contradiction)
+    curved = [h for h in goal.region.hypotheses if is_curved(h) and h.head != "eq"]
+    return first(against(goal.at_most(1), hypothesis) for hypothesis in curved[-2:])
+
+
+def is_curved(hypothesis: Term) -> bool:
+    """Whether it is a relation that bounds no variable by others, and holds no sum."""
+    if hypothesis.head not in ("lt", "le", "eq"):
+        return False
+    weights, _ = linear(hypothesis.args[1] - hypothesis.args[0])
+    is_plain = all(t.head != "lam" for t in subterms(hypothesis))
+    return is_plain and any(part.head != "var" for part in weights)
+
+
+def against(goal: Goal, hypothesis: Term) -> Step | None:
+    """Any goal, if the other hypotheses show that this one fails."""
+    others = Region(h for h in goal.region.hypotheses if h is not hypothesis)
+    unaware = Goal(opposite(hypothesis), goal.context, others, goal.depth, goal.search)
+    step = unaware.prove() if others.points else None
+    return goal.by("contradiction", step, terms=[hypothesis])
 
 
 def _solutions(goal: Goal) -> Iterator[tuple[Term, Term]]:
@@ -132,7 +175,7 @@ def _needed_to_decide(condition: Term) -> list[Term]:
 
 
 def open_disjunctions(goal: Goal) -> list[Term]:
-    """The hypotheses "p or q" that bear on the goal, and of which no case is yet known."""
+    """The hypotheses "p or q" of which no case is yet known."""
     found = (h for h in goal.region.hypotheses if h.head == "or" and h in goal.context.facts)
     return [h for h in found if not any(map(goal.context.evident, h.args))]
 

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
+from symcount.checker.functions import facts_of, polynomial
 from symcount.checker.normal import normalizer
+from symcount.checker.ranges import REAL
+from symcount.checker.ring import parts_of
 from symcount.checker.rules import Step, rewritten
-from symcount.checker.terms import ZERO, Term, defined, make, mul, ne, real
+from symcount.checker.terms import ZERO, Term, defined, eq, make, mul, ne, real, subterms
 from symcount.search.goal import Chain, Goal, first
 from symcount.search.linear import bracket
 from symcount.search.logic import by_cases
@@ -39,6 +43,9 @@ def through_normal_form(goal: Goal, attack: Callable[[Goal], Step | None]) -> St
         real(sides[0])
     ):
         return None
+    if not chain.goal.context.valued(form) and any(t.head == "sum" for t in subterms(form)):
+        # A normal form has a value, which spares showing anew that its series converge.
+        chain.add(chain.goal.to(eq(plain[1] - plain[0], form)).by("algebra"))
     sign = chain.goal.show(sign_goal(form, is_strict(goal)))
     step = chain.goal.by("algebra", *equations, sign, terms=[form])
     return step and chain.finish(step)
@@ -80,6 +87,40 @@ def _likely_signs(goal: Goal, factor: Term) -> set[int]:
         if goal.context.holds(sign * factor >= 0):
             return {sign}
     return goal.signs(factor) - {0}
+
+
+def by_ranges(goal: Goal) -> Step | None:
+    """First show what gives the calls their signs, such as that an argument of Γ is positive."""
+    chain = Chain(goal.at_most(1))
+    for part in parts_of(goal.formula.args[1]):
+        if not any(goal.context.holds(side * part >= 0) for side in (1, -1)):
+            signed = (c for c, span in facts_of(part).ranges if span != REAL)
+            any(chain.have(condition) for condition in signed)
+    if chain.goal.context is goal.context:
+        return None
+    step = replace(chain.goal, depth=goal.depth).prove()
+    return step and chain.finish(step)
+
+
+def by_equality(goal: Goal) -> Step | None:
+    """A form that cannot be told from 0 at any trial point may be 0."""
+    form = goal.formula.args[1]
+    values = [value for value in goal.around(form).values(form) if value is not None]
+    if is_strict(goal) or not values or goal.signs(form) - {0}:
+        return None
+    return goal.by("evident", goal.show(eq(form, 0)))
+
+
+def at_a_root(goal: Goal) -> Step | None:
+    """An equation whose gap is a multiple of a polynomial, at one of that polynomial's roots."""
+    gap = goal.formula.args[1] - goal.formula.args[0]
+    for root in (part for part in subterms(gap) if part.head == "root"):
+        zero = polynomial(root.args[0], root)
+        chain = Chain(goal)
+        if chain.add(goal.cite("algebraic_root", *root.args)) and chain.have(defined(gap)):
+            step = chain.goal.by("algebra", terms=[chain.normal(gap / zero) * bracket(zero)])
+            return step and chain.finish(step)
+    return None
 
 
 def is_apart(goal: Goal) -> Step | None:

@@ -20,6 +20,7 @@ from symcount.checker.terms import (
     opposite,
     parts,
     replace,
+    subterms,
     var,
 )
 from symcount.checker.values import Valuation
@@ -27,9 +28,10 @@ from symcount.kernels.balls import Number, ball, working_precision
 
 Point: TypeAlias = dict[Term, fmpq]
 
-MODEST, WIDE, EXTREME = 1, 4, 60  # orders of magnitude
+EDGES, MODEST, WIDE, EXTREME = 0, 1, 4, 60  # orders of magnitude; the first favours ends
 QUICK_BITS = 96
 _TESTED = (*RELATIONS, "integer", "fractional", "regular", "or", "and")
+_COSTLY = ("sum", "eta", "prabhakar", "mittag_leffler", "wright", "hyper", "gfpd_cdf", "gfpd_sf")
 _TRIAL_POINTS, _LEAST_INHERITED = 14, 8
 _UNITS_A_VALUE = 30_000
 
@@ -111,7 +113,7 @@ class Region:
         if self._parent is not None and self._parent.variables == self.variables:
             found = list(filter(self.admits, self._parent.points))
         if len(found) < _LEAST_INHERITED:
-            for reach, number in ((MODEST, _TRIAL_POINTS - 4), (3, 4)):
+            for reach, number in ((MODEST, _TRIAL_POINTS - 8), (EDGES, 5), (3, 3)):
                 found += (point for point in self.samples(reach, number) if point not in found)
         return found[:_TRIAL_POINTS]
 
@@ -119,17 +121,17 @@ class Region:
     def _valuations(self) -> list[Valuation]:
         return [Valuation(point) for point in self.points]
 
-    def values(self, t: Term) -> list[Number | None]:
-        """At each trial point. A variable with no hypothesis has none, so give each one some."""
-        if t not in self._values:
-            found: list[Number | None] = []
-            with working_precision(QUICK_BITS):
-                for valuation in self._valuations[: len(self.points) if t.free else 1]:
-                    # What has no enclosure at three points is seldom worth trying at the rest.
-                    is_hopeless = len(found) >= 3 and all(value is None for value in found)
-                    found.append(None if is_hopeless else _value(t, valuation))
-            self._values[t] = found if t.free else found * len(self.points)
-        return self._values[t]
+    def values(self, t: Term, most: int = _TRIAL_POINTS) -> list[Number | None]:
+        """At the first trial points. Each variable of `t` must be among the region's."""
+        found = self._values.setdefault(t, [])
+        is_costly = any(part.head in _COSTLY for part in subterms(t))
+        with working_precision(QUICK_BITS):
+            for valuation in self._valuations[len(found) : most if t.free else 1]:
+                # What is costly, or has no enclosure at three points, is not tried at the rest.
+                if len(found) >= 3 and (is_costly or all(value is None for value in found)):
+                    break
+                found.append(_value(t, valuation))
+        return found
 
     def signs(self, t: Term) -> set[int]:
         """Those that `t` is seen to take."""
@@ -141,7 +143,8 @@ class Region:
             return head == "and" and any(map(self.refutes, args))
         if head not in RELATIONS:
             return False
-        gaps = [gap for gap in self.values(args[1] - args[0]) if gap is not None]
+        values = self.values(args[1] - args[0], 4 if head == "eq" else _TRIAL_POINTS)
+        gaps = [gap for gap in values if gap is not None]
         if head == "eq":
             return any(not ball(gap).contains(0) for gap in gaps)
         if head == "ne":
@@ -193,16 +196,10 @@ def _may_hold(test: Term, valuation: Valuation) -> bool:
         return (all if test.head == "and" else any)(_may_hold(a, valuation) for a in test.args)
     sides = [_value(side, valuation) for side in test.args]
     if any(side is None for side in sides):
-        return any(part.head in ("call", "lam") for part in _outline(test))
+        return any(part.head in ("call", "lam") for part in subterms(test))
     if test.head == "eq":
         return not valuation.shows(opposite(test))
     return valuation.shows(test)
-
-
-def _outline(t: Term) -> Iterator[Term]:
-    yield t
-    for arg in t.args if t.head != "lam" else ():
-        yield from _outline(arg)
 
 
 def _bounds(x: Term, tests: list[Term], point: Point) -> tuple[fmpq | None, fmpq | None]:
@@ -230,6 +227,8 @@ def _between(
     ends = [end for end in (low, high) if end is not None]
     special = [*ends, fmpq(0), fmpq(1), *landmarks]
     special = [v for v in special if (low is None or v >= low) and (high is None or v <= high)]
+    if reach == EDGES and ends and generator.random() < 0.6:
+        return generator.choice(ends)
     if special and generator.random() < 0.15:
         return generator.choice(special)
     scale = fmpq(10) ** generator.randint(-reach, reach) if reach > MODEST else fmpq(1)

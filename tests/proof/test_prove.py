@@ -1,5 +1,6 @@
 """Proofs and refutations, as a user would ask for them."""
 
+import json
 import pickle
 
 import mpmath
@@ -7,7 +8,8 @@ import pytest
 import sympy as sp
 from sympy import Eq, Ne, Rational, beta, digamma, exp, gamma, log, sqrt, trigamma
 
-from symcount.errors import DomainError
+from symcount import check
+from symcount.errors import DomainError, UncertifiedWarning
 from symcount.families import COMPoisson, FractionalPoisson, GeneralizedFractionalPoisson, ModelII
 from symcount.proof import prove
 
@@ -100,6 +102,7 @@ def test_true_claims_are_proved(name):
     verdict = prove(*TRUE[name], seconds=AMPLE)
     assert verdict.status == "proved", verdict
     assert verdict.steps and verdict.counterexample is None
+    assert check(json.dumps(verdict.certificate))
 
 
 @pytest.mark.parametrize("name", FALSE)
@@ -108,6 +111,7 @@ def test_false_claims_get_an_exact_counterexample(name):
     verdict = prove(claim, assuming, seconds=AMPLE)
     assert verdict.status == "refuted", verdict
     point = verdict.counterexample
+    assert verdict.certificate is None
     assert not any(value.has(sp.Float) or value.free_symbols for value in point.values())
     assert all(condition.subs(point) == sp.true for condition in assuming)
     gap = (claim.lhs - claim.rhs).subs(point)
@@ -116,7 +120,7 @@ def test_false_claims_get_an_exact_counterexample(name):
 
 def test_steps_name_their_lemmas():
     verdict = prove(*TRUE["Gautschi below"], seconds=AMPLE)
-    assert [step.lemma for step in verdict.steps if step.lemma] == ["log-convexity of gamma"]
+    assert "log-convexity of gamma" in [step.lemma for step in verdict.steps]
     assert "log-convexity of gamma" in "\n".join(verdict.steps)
     assert verdict.steps[-1].formula == TRUE["Gautschi below"][0]
 
@@ -190,13 +194,24 @@ def test_a_pole_in_an_assumption_is_passed_over():
 
 
 def test_no_step_is_repeated():
-    steps = prove(*TRUE["log-convexity"], seconds=AMPLE).steps
-    assert [step.text for step in steps][1:] == ["By taking logarithms"]
+    steps = prove(*TRUE["Bernoulli"], seconds=AMPLE).steps
+    assert len({step.formula for step in steps}) == len(steps)
+
+
+def test_a_sum_is_proved_in_nested_steps_with_their_formulas():
+    series = sp.Sum(k * (k - 1) * p**k / sp.factorial(k), (k, 0, sp.oo))
+    verdict = prove(Eq(series, p**2 * exp(p)), seconds=AMPLE)
+    assert "the exponential series" in [step.lemma for step in verdict.steps]
+    assert all(step.formula is not None for step in verdict.steps[1:])
+    assert any(step.depth == 1 for step in verdict.steps) and ".1. " in str(verdict)
 
 
 def test_collapsed_claims_say_so():
-    assert prove(p > 0).status == "proved" and "SymPy reduced" in str(prove(p > 0))
-    assert prove(p < 0).status == "refuted"
+    for claim, status in ((p > 0, "proved"), (p < 0, "refuted")):
+        with pytest.warns(UncertifiedWarning, match="evaluate=False"):
+            verdict = prove(claim)
+        assert (verdict.status, verdict.certificate) == (status, None)
+        assert "SymPy reduced" in str(verdict)
     structural = prove((x + 1) ** 2 == x**2 + 2 * x + 1)
     assert structural.status == "undecided" and "Eq(a, b)" in str(structural)
 
