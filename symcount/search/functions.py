@@ -14,7 +14,7 @@ from symcount.checker.functions import exp, log
 from symcount.checker.lemmas import LEMMAS
 from symcount.checker.ring import Power, parts_of
 from symcount.checker.rules import Step
-from symcount.checker.terms import ONE, ZERO, Operand, Term, add, linear, parts, term, whole
+from symcount.checker.terms import ONE, ZERO, Operand, Term, add, linear, make, parts, term, whole
 from symcount.search.goal import Chain, Goal, first
 from symcount.search.linear import bracket
 from symcount.search.orders import is_strict
@@ -246,8 +246,15 @@ def by_powers(goal: Goal) -> Step | None:
     n = lcm(*roots.values())
     for b, a in _two_sides(goal, list(roots)):
         chain = Chain(goal)
-        if chain.have(b >= 0, a >= 0) and (
-            step := _through(chain.goal, "power_increases", b**n, a**n, fmpq(1, n))
-        ):
+        if not chain.have(b >= 0, a >= 0, make(goal.formula.head, b**n, a**n)):
+            continue
+        step = _through(chain.goal, "power_increases", b**n, a**n, fmpq(1, n))
+        if step is None and chain.have(a > 0):  # the root of a power may not cancel
+            cofactor = add(
+                *(bracket(a) ** (n - j) * bracket(b) ** (j - 1) for j in range(2, n + 1))
+            )
+            quotient = bracket(a**n - b**n) / (bracket(a) ** (n - 1) + cofactor)
+            step = chain.goal.by("algebra", terms=[quotient])
+        if step is not None:
             return chain.finish(step)
     return None

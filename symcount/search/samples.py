@@ -199,7 +199,7 @@ def _may_hold(test: Term, valuation: Valuation) -> bool:
         return any(part.head in ("call", "lam") for part in subterms(test))
     if test.head == "eq":
         return not valuation.shows(opposite(test))
-    return valuation.shows(test)
+    return (test.head == "le" and test.args[0] is test.args[1]) or valuation.shows(test)
 
 
 def _bounds(x: Term, tests: list[Term], point: Point) -> tuple[fmpq | None, fmpq | None]:
