@@ -104,6 +104,8 @@ class Translation:
     def declared(self, symbol: sp.Symbol) -> list[Term]:
         """What the symbol's own assumptions say of a real number."""
         x, said = self.term(symbol), symbol.assumptions0
+        # Of a real number, "not positive" and "extended nonpositive" both say "nonpositive".
+        said = sp.Symbol("x", **{**said, "real": True}).assumptions0
         signs = {"zero": t.eq(x, 0), "positive": x > 0, "negative": x < 0}
         signs |= {"nonnegative": x >= 0, "nonpositive": x <= 0, "nonzero": t.ne(x, 0)}
         kinds = {"integer": t.integer(x), "even": t.integer(x / 2), "odd": t.integer((x + 1) / 2)}
@@ -121,10 +123,10 @@ class Translation:
             self._terms[node] = new
         return self._terms[node]
 
-    def _function(self, symbol: sp.Basic, body: sp.Basic) -> Term:
+    def _function(self, symbol: sp.Basic, body: Term) -> Term:
         if not isinstance(symbol, sp.Symbol):
             raise Unproved("a bound variable must be a symbol")
-        return t.bind(self.term(symbol), self.term(body))
+        return t.bind(self.term(symbol), body)
 
     def _end(self, node: sp.Basic) -> Term:
         return _INFINITIES[node] if node in _INFINITIES else self.term(node)
@@ -180,13 +182,13 @@ class Translation:
             value = self.term(node.function)
             for k, low, high in node.limits:
                 ends = self._end(low), self._end(high)
-                value = make(type(node).__name__.lower(), t.bind(self.term(k), value), *ends)
+                value = make(type(node).__name__.lower(), self._function(k, value), *ends)
                 check_operands(HEADS[value.head][1], value.args)
             return value
         if kind == "count_sum":  # which is empty where a Sum runs backwards
             low, high = self.term(args[1]), self._end(args[2])
             high = high if high is t.INFINITY else make("max", high, low - 1)
-            return make("sum", self._function(node.variable, node.body), low, high)
+            return make("sum", self._function(node.variable, self.term(node.body)), low, high)
         if kind is sp.Derivative:
             value = self.term(node.expr)
             for x, order in node.variable_count:
@@ -199,7 +201,8 @@ class Translation:
             pairs = zip(map(self.term, node.variables), map(self.term, node.point), strict=True)
             return t.replace(self.term(node.expr), dict(pairs))
         if kind is sp.Limit:
-            return self._limit(self._function(args[1], args[0]), args[1], args[2], str(args[3]))
+            f = self._function(args[1], self.term(args[0]))
+            return self._limit(f, args[1], args[2], str(args[3]))
         return _refuse(node)
 
     def _limit(self, f: Term, x: sp.Symbol, point: sp.Basic, sides: str) -> Term:

@@ -15,15 +15,7 @@ from symcount.checker.context import Context, Inquiry
 from symcount.checker.derivatives import Derivative
 from symcount.checker.functions import exp, facts_of, log, loggamma
 from symcount.checker.normal import Normalizer
-from symcount.checker.terms import (
-    Term,
-    Unproved,
-    integer,
-    make,
-    parts,
-    var,
-    whole,
-)
+from symcount.checker.terms import Term, Unproved, integer, make, parts, var, whole
 from symcount.checker.values import Valuation
 from symcount.kernels.balls import Number, ball
 

@@ -13,19 +13,21 @@ from itertools import count
 from flint import fmpq
 
 from symcount.budget import spend
-from symcount.checker.functions import facts_of
+from symcount.checker.functions import alternatives, facts_of, is_polygamma
 from symcount.checker.ranges import NONNEGATIVE, POSITIVE, REAL, Range
 from symcount.checker.terms import (
     INFINITY,
     RELATIONS,
     TRUE,
     Term,
+    Unproved,
     affine,
     both,
     integer,
     linear,
     opposite,
     parts,
+    real,
     replace,
     var,
     whole,
@@ -75,6 +77,8 @@ class Context:
     def inside(self, loop: Term, *others: Term) -> tuple[Term, Context]:
         """The index of a sum or a product, and what is known of it."""
         k, (_, low, high) = self.fresh(loop, *others), loop.args
+        if not self.holds(integer(low)):  # to a user of SymPy, the index then takes other values
+            raise Unproved("a sum or a product is not known to start at an integer")
         if high is INFINITY:
             return k, self.assume(integer(k), k >= low)
         bounds = [k >= low, k <= high] if self.holds(high >= low - 1) else []
@@ -124,7 +128,7 @@ class Context:
         sign = t.args[1].data if t.head in ("pow", "gpow") and t.args[1].head == "num" else 0
         if t.head == "log" or (t.head == "pow" and sign < 0):
             self._record_nonzero(t.args[0])
-        elif t.head == "polygamma" or (t.head == "gpow" and sign > 0):
+        elif is_polygamma(t) or (t.head == "gpow" and sign > 0):
             self._regular[t.args[t.head == "polygamma"]] = None
         for condition, form in facts_of(t).forms:
             if condition is TRUE:
@@ -216,7 +220,8 @@ class Context:
         return all(map(self._is_whole_part, weights))
 
     def _is_whole_part(self, t: Term) -> bool:
-        if integer(t) in self.facts or t.head in ("floor", "ceiling", "stirling2"):
+        is_rounded = t.head in ("floor", "ceiling") and self.holds(real(t.args[0]))
+        if integer(t) in self.facts or is_rounded or t.head == "stirling2":
             return True
         closed = t.head in ("mul", "abs", "max", "min", "bracket")
         closed = closed or (t.head == "pow" and self.holds(t.args[1] >= 0))
@@ -224,12 +229,9 @@ class Context:
 
     def forms(self, t: Term) -> Iterator[Term]:
         """The formulas that a call, or a choice of branches, stands for here."""
-        if t.head == "if":
-            options = [(t.args[0], t.args[1]), (opposite(t.args[0]), t.args[2])]
-            if t.args[0].head == "le" and {*t.args[1:]} == {*t.args[0].args}:
-                options.append((t.args[0].args[1] <= t.args[0].args[0], t.args[2]))  # a tie
-        else:
-            options = facts_of(t).forms
+        options = alternatives(t)
+        if t.head == "if" and t.args[0].head == "le" and {*t.args[1:]} == {*t.args[0].args}:
+            options = [*options, (t.args[0].args[1] <= t.args[0].args[0], t.args[2])]  # a tie
         return (form for condition, form in options if self.holds(condition))
 
     def range(self, t: Term) -> Range | None:
@@ -270,10 +272,9 @@ class Context:
                 apart = span.low == (0, False) and self._nonzero(t.args[0])
                 yield span.meet(POSITIVE) if apart else span
         elif t.head == "if":
-            tests = t.args[0], opposite(t.args[0])
-            one, other = (self.assume(c).range(v) for c, v in zip(tests, t.args[1:], strict=True))
+            one, other = (self.assume(test).range(branch) for test, branch in alternatives(t))
             yield None if one is None or other is None else one.join(other)
-        elif t.head in _LOOP:
+        elif t.head in _LOOP and self.holds(integer(t.args[1])):
             yield self._range_of_loop(t)
         yield from (span for condition, span in facts_of(t).ranges if self.holds(condition))
         yield from map(self.range, self.forms(t))
@@ -301,11 +302,10 @@ class Context:
         if t.head in ("num", "var", "add", "mul", "list", "call"):
             return all(map(self.valued, t.args))
         if t.head == "if":
-            tests = zip((t.args[0], opposite(t.args[0])), t.args[1:], strict=True)
-            options = [(self.evident(test), test, branch) for test, branch in tests]
-            if any(sure and self.valued(branch) for sure, _, branch in options):
+            options = alternatives(t)
+            if any(self.evident(test) and self.valued(branch) for test, branch in options):
                 return True
-            return self.decides(t.args[0]) and all(self.assume(c).valued(b) for _, c, b in options)
+            return self.decides(t.args[0]) and all(self.assume(c).valued(b) for c, b in options)
         if t.head in _LOOP:
             f, low, high = t.args
             if high is INFINITY or not self.evident(both(integer(low), integer(high))):

@@ -7,7 +7,15 @@ may be differentiated again. The function must be known to have a value at the p
 from __future__ import annotations
 
 from symcount.checker.context import Context, Inquiry
-from symcount.checker.functions import absolute, facts_of, is_count, log, loggamma, polygamma, total
+from symcount.checker.functions import (
+    absolute,
+    alternatives,
+    facts_of,
+    is_count,
+    log,
+    loggamma,
+    polygamma,
+)
 from symcount.checker.terms import (
     INFINITY,
     ONE,
@@ -23,7 +31,6 @@ from symcount.checker.terms import (
     make,
     mul,
     ne,
-    opposite,
     parts,
     real,
     regular,
@@ -71,9 +78,8 @@ class Derivative(Inquiry):
         if head == "add":
             return add(*map(self, args))
         if head == "mul":
-            return add(
-                *(self._chain(mul(*args[:i], *args[i + 1 :]), f) for i, f in enumerate(args))
-            )
+            pairs = enumerate(args)
+            return add(*(self._chain(mul(*args[:i], *args[i + 1 :]), f) for i, f in pairs))
         if head == "pow":
             return self._power(t, *args)
         if head == "gpow":
@@ -85,6 +91,7 @@ class Derivative(Inquiry):
         if head == "sum" and self._is_constant(*args[1:]):
             return self._sum(t)
         if head == "diff" and self._is_constant(args[0]) and self._stays_real(args[1]):
+            self(args[1])  # which refuses a point that may jump, though the result may not show it
             y, at = self.context.fresh(t, self._x), replace(args[1], {self._x: self._point})
             # Values near one point say nothing of a series near another, unless the map is open.
             nearby = self._nearby and args[1] is self._x
@@ -93,10 +100,7 @@ class Derivative(Inquiry):
         facts = facts_of(t)
         if facts.slope is not None and self._is_constant(*args[:-1]) and self._here(facts.analytic):
             return self._chain(facts.slope, args[-1])
-        options = (
-            [(args[0], args[1]), (opposite(args[0]), args[2])] if head == "if" else facts.forms
-        )
-        for condition, form in options:
+        for condition, form in alternatives(t):
             if self._is_open(condition) and self._here(condition):
                 return self(form)
         raise Unproved(f"{t.data or head} is not known to be analytic at the point")
@@ -133,7 +137,7 @@ class Derivative(Inquiry):
         inquiry = Inquiry(inside, self.doubts)
         nearby = self._nearby and high is not INFINITY
         slope = Derivative(inquiry, self._x, self._point, nearby=nearby)(f(k))
-        return total(bind(k, slope), low, high)
+        return make("sum", bind(k, slope), low, high)
 
     def _require_power_series(self, summand: Term, k: Term, low: Term, inside: Context) -> None:
         """The summand must be g(x)·c(k)·u^(k + m), with g ≠ 0 and u a line with a slope.
@@ -149,12 +153,7 @@ class Derivative(Inquiry):
             case _:
                 raise Unproved("a series is not a power series")
         line, degree = coefficients(u, self._x, 1), coefficients(exponent, k, 1)
-        if (
-            line is None
-            or degree is None
-            or degree[1] is not ONE
-            or not self._is_constant(exponent)
-        ):
+        if not (line and degree and degree[1] is ONE and self._is_constant(exponent)):
             raise Unproved("a series is not a power series")
         needs = both(ne(line[1], 0), *(ne(f, 0) for f in common))
         if not (inside.holds(integer(exponent)) and self._here(needs)):

@@ -32,6 +32,7 @@ from symcount.checker.terms import (
     make,
     mul,
     ne,
+    opposite,
     real,
     regular,
     sequence,
@@ -77,6 +78,7 @@ class Facts:
     """What is known of one call, once its arguments have values."""
 
     # Under each condition, the call has a value just where the formula has, and the same one.
+    # Callers rely on that for the arguments too, so one that plays no part stays, times 0.
     forms: Forms = field(default_factory=list)
     domain: Term = FALSE  # enough for a value
     ranges: list[tuple[Term, Range]] = field(default_factory=list)
@@ -131,13 +133,13 @@ def _rising(x: Term, n: Term) -> Facts:
         (both(integer(n), regular(1 - x)), reflected),
     ]
     if (length := whole(n)) is not None and 0 <= length <= _FEW_FACTORS:
-        forms = [(TRUE, mul(*(x + j for j in range(length))))]
+        forms = [(TRUE, mul(*(x + j for j in range(length))) if length else 0 * x + 1)]
     return Facts(forms, is_count(n), [(reals(x, n), REAL)])
 
 
 def _binomial(n: Term, k: Term) -> Facts:
     forms = [(regular(n + 1), gamma(n + 1) * rgamma(k + 1) * rgamma(n - k + 1))]
-    forms += [(regular(k + 1), rf(n - k + 1, k) * rgamma(k + 1)), (is_count(-k - 1), ZERO)]
+    forms += [(regular(k + 1), rf(n - k + 1, k) * rgamma(k + 1)), (is_count(-k - 1), 0 * n)]
     return Facts(forms, integer(k), [(reals(n, k), REAL)])
 
 
@@ -276,7 +278,7 @@ TABLE: dict[str, Callable[..., Facts]] = {
     "abs": lambda z: Facts([(z >= 0, z), (z <= 0, -z)], TRUE, [(TRUE, NONNEGATIVE)], parity=1),
     "re": lambda z: Facts([(real(z), z)], TRUE, [(TRUE, REAL)]),
     "im": lambda z: Facts([(real(z), ZERO)], TRUE, [(TRUE, REAL)]),
-    "floor": lambda x: Facts([(integer(x), x)], real(x), [(TRUE, REAL), (x >= 0, NONNEGATIVE)]),
+    "floor": lambda x: Facts([(integer(x), x)], real(x), [(real(x), REAL), (x >= 0, NONNEGATIVE)]),
     "ceiling": lambda x: _means(-floor(-x)),
     "max": lambda x, y: _means(choose(x >= y, x, y)),
     "min": lambda x, y: _means(choose(x <= y, x, y)),
@@ -322,6 +324,18 @@ _NOTHING = Facts()
 @lru_cache(maxsize=16384)
 def facts_of(call: Term) -> Facts:
     return TABLE[call.head](*call.args) if call.head in TABLE else _NOTHING
+
+
+def alternatives(t: Term) -> Forms:
+    """The formulas that a call or a choice of branches stands for, each with its condition."""
+    if t.head == "if":
+        return [(t.args[0], t.args[1]), (opposite(t.args[0]), t.args[2])]
+    return facts_of(t).forms
+
+
+def is_polygamma(t: Term) -> bool:
+    """Of order 0, 1, 2, …. In SymPy, negative orders have other poles and grow faster."""
+    return t.head == "polygamma" and whole(t.args[0]) in range(1000)
 
 
 def polynomial(coefficients: Term, x: Term) -> Term:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from symcount.checker.context import Inquiry
-from symcount.checker.functions import PI, absolute, exp, gamma, log, reals, rgamma
+from symcount.checker.functions import PI, absolute, exp, gamma, is_polygamma, log, reals, rgamma
 from symcount.checker.normal import Normalizer
 from symcount.checker.terms import (
     HALF,
@@ -20,12 +20,12 @@ from symcount.checker.terms import (
     coefficients,
     either,
     integer,
-    mul,
     ne,
     parts,
     real,
     term,
     whole,
+    without,
 )
 
 _SLIGHT = term(fmpq(1, 64))  # a logarithm or a bounded factor is o(k) to this power
@@ -81,7 +81,7 @@ class Growth(Inquiry):
             pass
         factors = parts(form, "mul")
         split = next((f for f in factors if f.head == "add" and self._k.data in f.free), None)
-        rest = mul(*(f for f in factors if f is not split))
+        rest = without(form, split)
         return split is not None and all(self._falls_below(x * rest, power) for x in split.args)
 
     def _decays(self, lead: Lead, power: int) -> bool:
@@ -134,7 +134,7 @@ class Growth(Inquiry):
         if head in ("sin", "cos"):
             self._require(real(args[0]))
             return Lead(ZERO, sigma=_SLIGHT)
-        if head in ("log", "polygamma") and (head == "log" or whole(args[0]) is not None):
+        if head == "log" or is_polygamma(t):
             b, a = self._polynomial(args[-1], 1)
             self._require(a > 0, real(b))
             return Lead(ZERO, sigma=_SLIGHT)

@@ -40,6 +40,7 @@ from symcount.checker.terms import (
     subterms,
     term,
     whole,
+    without,
 )
 
 LONGEST_LOOP = 120  # a sum or a product of so many terms is written out
@@ -184,8 +185,8 @@ class Normalizer(Inquiry):
             found = [self.expand(f(low + j)) for j in range(min(length, 0), max(length, 0))]
             sign = -1 if length < 0 else 1
             return sign * add(*found) if t.head == "sum" else power(mul(*found), sign)
-        k, inner = self.context.inside(make(t.head, f, low, high))
         try:
+            k, inner = self.context.inside(make(t.head, f, low, high))
             body = Normalizer(inner, circular=self._circular)(f(k))
         except Unproved:  # which says nothing against a loop that is empty
             return t
@@ -253,11 +254,10 @@ class Normalizer(Inquiry):
             factors = parts(summand, "mul")
             logs = [x for x in factors if x.head in ("log", "loggamma")]
             if len(logs) == 1 and (logs[0].head == "log" or self.ask(logs[0].args[0] > 0)):
-                rest = mul(*(x for x in factors if x is not logs[0]))
                 head = "pow" if logs[0].head == "log" else "gpow"
-                found.append(self.expand(build(head, (logs[0].args[0], rest))))
+                found.append(self.expand(build(head, (logs[0].args[0], without(summand, *logs)))))
             elif PI in factors and _ROOT_OF_MINUS_ONE in factors:
-                rest = mul(*(x for x in factors if x is not PI and x is not _ROOT_OF_MINUS_ONE))
+                rest = without(summand, PI, _ROOT_OF_MINUS_ONE)
                 found.append(self._reduced(Power("pow", MINUS_ONE, rest)))
             else:
                 found.append(exp(summand))

@@ -8,7 +8,7 @@ from typing import Protocol
 from flint import fmpq, fmpz
 
 from symcount.checker.context import Context
-from symcount.checker.functions import PI, is_count, log
+from symcount.checker.functions import PI, is_count, is_polygamma, log
 from symcount.checker.terms import (
     HALF,
     ONE,
@@ -57,7 +57,7 @@ def _may_shift(context: Context, call: Term, n: int) -> bool:
     """Downwards, the new argument must also be no pole."""
     z = call.args[_PLACE[call.head]]
     if call.head == "polygamma":
-        return whole(call.args[0]) in range(_FAR)
+        return is_polygamma(call)
     is_whole = call.head == "gpow" and context.holds(integer(call.args[1]))
     return is_whole or context.holds(z + min(n, 0) >= 0)
 

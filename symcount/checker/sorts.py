@@ -13,16 +13,8 @@ from inspect import signature
 from symcount.checker.functions import TABLE
 from symcount.checker.terms import Term, Unproved
 
-_BY_NAME = {
-    "f": "l",
-    "g": "l",
-    "f2": "l",
-    "g2": "l",
-    "P": "p",
-    "upper": "s",
-    "lower": "s",
-    "end": "e",
-}
+_BY_NAME = dict.fromkeys(("f", "g", "f2", "g2"), "l")
+_BY_NAME |= {"P": "p", "upper": "s", "lower": "s", "end": "e"}
 
 
 @cache

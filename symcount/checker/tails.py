@@ -12,8 +12,8 @@ from typing import Any, Protocol, TypeAlias
 
 from flint import acb, arb, fmpq
 
-from symcount.checker.functions import facts_of
-from symcount.checker.terms import Term, Unproved, coefficients, opposite, whole
+from symcount.checker.functions import alternatives
+from symcount.checker.terms import Term, Unproved, coefficients, whole
 from symcount.kernels import series
 from symcount.kernels.balls import Number, ball, exact_integer
 
@@ -65,10 +65,7 @@ class _Reader:
             return [(ball(d).exp(), series.Term(ball(c).exp(), quadratic=_real(q)))]
         if t.head == "gpow":
             return self._gamma(t.args[0], _real(self._value(t.args[1])))
-        options = facts_of(t).forms
-        if t.head == "if":
-            options = [(t.args[0], t.args[1]), (opposite(t.args[0]), t.args[2])]
-        for condition, form in options:
+        for condition, form in alternatives(t):
             if self._settles(condition):
                 return self.terms(form)
         raise Unproved("no bound is known for the tail of a series")

@@ -176,6 +176,12 @@ def mul(*operands: Operand) -> Term:
     return make("mul", *rest) if len(rest) > 1 else rest[0] if rest else ONE
 
 
+def without(product: Term, *factors: Term | None) -> Term:
+    """`product` with one copy of each of `factors` left out."""
+    found = parts(product, "mul")
+    return mul(*(x for i, x in enumerate(found) if x not in factors or x in found[:i]))
+
+
 def _short(value: fmpq) -> Term:
     if (bits := value.height_bits()) > MOST_BITS:
         raise Unproved("a number is too long")

@@ -100,9 +100,7 @@ class Valuation:
                     raise
         assert stop is not None
         # Backwards, a sum is minus that of the terms between its limits; a product, its inverse.
-        sign, indices = (
-            (1, range(start, stop + 1)) if stop >= start else (-1, range(stop + 1, start))
-        )
+        sign, indices = 1 if stop >= start else -1, range(*sorted((start, stop + 1)))
         if indices.stop - indices.start > _LONGEST_LOOP:
             raise Unproved("a sum or a product is too long")
         for n in indices:
@@ -179,11 +177,7 @@ def power(base: Number, exponent: Number | int) -> Number:
         return fmpq(1)
     if base == 0 and ball(exponent).real > 0:
         return fmpq(0)
-    if (
-        n is not None
-        and isinstance(base, fmpq)
-        and (base.height_bits() + 1) * abs(n) <= _EXACT_BITS
-    ):
+    if n and isinstance(base, fmpq) and (base.height_bits() + 1) * abs(n) <= _EXACT_BITS:
         return base**n
     if n is not None and n > 0 and n % 2 == 0 and isinstance(base, arb) and base.contains(0):
         return _from_zero(base.abs_upper() ** n)

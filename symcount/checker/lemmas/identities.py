@@ -63,15 +63,11 @@ def _in_disc(z: Term) -> Term:
 
 
 def hypergeometric(upper: Term, lower: Term, z: Term, end: Term = INFINITY) -> Term:
-    return series(
-        lambda k: mul(
-            *(rf(a, k) for a in upper.args),
-            *(1 / rf(b, k) for b in lower.args),
-            z**k,
-            rgamma(k + 1),
-        ),
-        end,
-    )
+    def summand(k: Term) -> Term:
+        rising = [rf(a, k) for a in upper.args] + [1 / rf(b, k) for b in lower.args]
+        return mul(*rising, z**k, rgamma(k + 1))
+
+    return series(summand, end)
 
 
 @lemma("the series of the Prabhakar function", "definition")
@@ -97,10 +93,8 @@ def eta_series(a: Term, b: Term, c: Term, nu: Term, z: Term) -> Clauses:
 def hyper_series(upper: Term, lower: Term, z: Term) -> Clauses:
     surplus, value = len(upper.args) - len(lower.args), hypergeometric(upper, lower, z)
     inside = TRUE if surplus <= 0 else _in_disc(z) if surplus == 1 else FALSE
-    yield (
-        [*map(regular, lower.args), either(inside, defined(value))],
-        eq(hyper(upper, lower, z), value),
-    )
+    given = [*map(regular, lower.args), either(inside, defined(value))]
+    yield given, eq(hyper(upper, lower, z), value)
 
 
 @lemma("the poles of a hypergeometric series", "DLMF 16.2")
@@ -147,23 +141,16 @@ def lowergamma_series(a: Term, z: Term) -> Clauses:
 @lemma("the series of the incomplete beta function", "DLMF 8.17.8 and 8.17.7")
 def betainc_series(a: Term, b: Term, z: Term) -> Clauses:
     call, given = make("betainc", a, b, z), [a > 0, b > 0, z >= 0, z < 1]
-    yield (
-        given,
-        eq(call, series(lambda k: z**a * (1 - z) ** b * rf(a + b, k) * z**k / rf(a, k + 1))),
-    )
+    value = series(lambda k: z**a * (1 - z) ** b * rf(a + b, k) * z**k / rf(a, k + 1))
+    yield given, eq(call, value)
     yield given, eq(call, series(lambda k: z**a * rf(1 - b, k) * z**k * rgamma(k + 1) / (a + k)))
 
 
 @lemma("the series of the error function", "DLMF 7.6.2 and 7.6.1")
 def erf_series(z: Term) -> Clauses:
     yield [], eq(erf(z), series(lambda k: exp(-(z**2)) * z ** (2 * k + 1) * rgamma(k + 1 + HALF)))
-    yield (
-        [],
-        eq(
-            erf(z),
-            series(lambda k: PI**-HALF * (-1) ** k * z ** (2 * k + 1) * rgamma(k + 1) / (k + HALF)),
-        ),
-    )
+    value = series(lambda k: PI**-HALF * (-1) ** k * z ** (2 * k + 1) * rgamma(k + 1) / (k + HALF))
+    yield [], eq(erf(z), value)
 
 
 @lemma("the exponential series", "DLMF 4.2.19")
@@ -213,10 +200,8 @@ def gauss_sums(a: Term, b: Term, c: Term) -> Clauses:
         ([eq(2 * c, a + b + 1)], HALF, at_half),
         ([eq(c, a - b + 1), real(a), b < 1], mul(-1), at_minus_one),
     ):
-        yield (
-            [regular(c), *given],
-            eq(hypergeometric(sequence(a, b), sequence(c), z), gamma(c) * value),
-        )
+        summed = hypergeometric(sequence(a, b), sequence(c), z)
+        yield [regular(c), *given], eq(summed, gamma(c) * value)
 
 
 @lemma("Lagrange's expansion", "Consul, Generalized Poisson Distributions, 1989, chapters 1 and 2")
@@ -252,19 +237,15 @@ def taylor_hyper(upper: Term, lower: Term, z: Term, t: Term) -> Clauses:
 @lemma("Stirling numbers", "DLMF 26.8.10; Dobiński's formula")
 def stirling_sums(n: Term, x: Term) -> Clauses:
     yield [is_count(n)], eq(series(lambda k: make("stirling2", n, k) * make("ff", x, k), n), x**n)
-    yield (
-        [is_count(n)],
-        eq(series(lambda k: k**n * x**k * rgamma(k + 1)), exp(x) * make("bell", n, x)),
-    )
+    moment = series(lambda k: k**n * x**k * rgamma(k + 1))
+    yield [is_count(n)], eq(moment, exp(x) * make("bell", n, x))
 
 
 @lemma("the reflection formula", "DLMF 5.5.3")
 def gamma_reflection(p: Term, z: Term) -> Clauses:
     value = (sin(PI * z) / PI) ** -p * gpow(1 - z, -p)
-    yield (
-        [integer(p), either(both(regular(z), regular(1 - z)), defined(value))],
-        eq(gpow(z, p), value),
-    )
+    given = [integer(p), either(both(regular(z), regular(1 - z)), defined(value))]
+    yield given, eq(gpow(z, p), value)
 
 
 @lemma("the multiplication formula", "DLMF 5.5.6")
@@ -273,10 +254,8 @@ def gamma_multiplication(p: Term, z: Term, n: Term) -> Clauses:
     scale = (2 * PI) ** ((1 - n) / 2) * n ** (n * z - HALF)
     given = [n > 0, either(both(integer(p), either(p < 0, regular(n * z))), both(z > 0, real(p)))]
     yield given, eq(gpow(n * z, p), mul(scale**p, *(gpow(x, p) for x in (z, *others))))
-    yield (
-        [*given, z > 0],
-        eq(gpow(z, p), mul(scale**-p, gpow(n * z, p), *(gpow(x, -p) for x in others))),
-    )
+    solved = mul(scale**-p, gpow(n * z, p), *(gpow(x, -p) for x in others))
+    yield [*given, z > 0], eq(gpow(z, p), solved)
 
 
 @lemma("the multiplication formula", "DLMF 5.5.6")

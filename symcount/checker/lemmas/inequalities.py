@@ -155,7 +155,7 @@ def prabhakar_is_positive(a: Term, b: Term, c: Term, z: Term) -> Clauses:
 @lemma("a series of positive terms", "the partial sums increase")
 def one_term(f: Term, a: Term, end: Term, m: Term) -> Clauses:
     given = [defined(total(f, a, end)), each(a, end, lambda k: f(k) >= 0), index_range(m, a, end)]
-    yield given, f(m) <= total(f, a, end)
+    yield [*given, integer(a)], f(m) <= total(f, a, end)
 
 
 def factorial_sums(f: Term, a: Term, end: Term) -> list[Term]:
@@ -193,10 +193,8 @@ def turan(f: Term, a: Term, end: Term, m: Term) -> Clauses:
     yield concave, mass * second <= first**2
     # A weight that is cut off at either end is strictly log-concave there.
     cut_off = a > 0 if end is INFINITY else end > 0
-    yield (
-        [*concave, either(cut_off, both(index_range(m, a, last), bend(f, m) < 0))],
-        mass * second < first**2,
-    )
+    strictly = either(cut_off, both(index_range(m, a, last), bend(f, m) < 0))
+    yield [*concave, strictly], mass * second < first**2
     if end is INFINITY:
         convex = [*law, eq(a, 0), each(a, end, lambda k: bend(f, k) >= 0)]
         yield convex, first**2 <= mass * second

@@ -4,41 +4,35 @@ from __future__ import annotations
 
 from symcount.checker.functions import product, total
 from symcount.checker.lemmas.table import Clauses, each, index_range, lemma
-from symcount.checker.terms import INFINITY, Term, defined, eq, integer, lam, make, real
+from symcount.checker.terms import INFINITY, Term, both, defined, eq, integer, lam, make, real
 
 
 @lemma("splitting a sum", "definition")
 def split(f: Term, a: Term, m: Term, end: Term) -> Clauses:
     whole, head, tail = total(f, a, end), total(f, a, m), total(f, m + 1, end)
-    inside = index_range(m, a - 1, end)
+    inside = both(integer(a), index_range(m, a - 1, end))
     yield [inside, defined(whole)], eq(whole, head + tail)
     yield [inside, defined(head), defined(tail)], eq(whole, head + tail)
 
 
+def _has_terms(f: Term, a: Term, b: Term) -> list[Term]:
+    return [index_range(b, a - 1, INFINITY), integer(a), each(a, b, lambda k: defined(f(k)))]
+
+
 @lemma("a finite sum", "definition")
 def finite_sum(f: Term, a: Term, b: Term) -> Clauses:
-    yield (
-        [index_range(b, a - 1, INFINITY), integer(a), each(a, b, lambda k: defined(f(k)))],
-        defined(total(f, a, b)),
-    )
+    yield _has_terms(f, a, b), defined(total(f, a, b))
 
 
 @lemma("a finite product", "definition")
 def finite_product(f: Term, a: Term, b: Term) -> Clauses:
-    yield (
-        [index_range(b, a - 1, INFINITY), integer(a), each(a, b, lambda k: defined(f(k)))],
-        defined(product(f, a, b)),
-    )
+    yield _has_terms(f, a, b), defined(product(f, a, b))
 
 
 @lemma("a sum of real terms", "definition")
 def real_sum(f: Term, a: Term, end: Term) -> Clauses:
-    given = [
-        defined(total(f, a, end)),
-        index_range(a - 1, a - 1, end),
-        each(a, end, lambda k: real(f(k))),
-    ]
-    yield given, real(total(f, a, end))
+    given = [defined(total(f, a, end)), index_range(a - 1, a - 1, end)]
+    yield [*given, each(a, end, lambda k: real(f(k)))], real(total(f, a, end))
 
 
 @lemma("a term of a sum", "definition")
