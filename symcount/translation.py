@@ -111,7 +111,9 @@ class Translation:
         kinds = {"integer": t.integer(x), "even": t.integer(x / 2), "odd": t.integer((x + 1) / 2)}
         kinds["noninteger"] = make("fractional", x)
         sign = [formula for key, formula in signs.items() if said.get(key)][:1]
-        return [formula for key, formula in kinds.items() if said.get(key)] + sign
+        denied = [key for key in ("even", "odd") if key in said and "integer" not in said]
+        kind = [formula for key, formula in kinds.items() if said.get(key)]
+        return kind + [t.opposite(kinds[key]) for key in denied] + sign
 
     def term(self, node: sp.Basic) -> Term:
         if node not in self._terms:
@@ -166,7 +168,10 @@ class Translation:
         if kind is sp.Piecewise:
             value = make("undefined")
             for branch, condition in reversed(args):
-                chosen = make("undefined") if branch in _INFINITIES else self.term(branch)
+                if branch in _INFINITIES:  # it has no value, but keeps its sign: ∞ is not −∞
+                    chosen = make("undefined") if branch is sp.oo else -make("undefined")
+                else:
+                    chosen = self.term(branch)
                 value = (
                     chosen
                     if condition is sp.true
@@ -198,6 +203,8 @@ class Translation:
                     value = diff(t.bind(self.term(x), value), self.term(x))
             return value
         if kind is sp.Subs and all(isinstance(x, sp.Symbol) for x in node.variables):
+            if any(x.has(*node.variables[i + 1 :]) for i, x in enumerate(node.point)):
+                return _refuse(node)  # SymPy substitutes sometimes in turn, sometimes at once
             pairs = zip(map(self.term, node.variables), map(self.term, node.point), strict=True)
             return t.replace(self.term(node.expr), dict(pairs))
         if kind is sp.Limit:

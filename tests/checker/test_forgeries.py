@@ -149,6 +149,18 @@ def test_an_index_that_is_no_symbol_is_not_taken_for_a_constant(index):
     assert prove(sp.Eq(sp.Sum(index, (index, 1, 3)), 3 * index)).status != "proved"
 
 
+def test_the_two_infinities_differ():
+    up, down = (sp.Piecewise((end, sp.Symbol("x") > 0), (1, True)) for end in (sp.oo, -sp.oo))
+    assert prove(sp.Eq(up, down), seconds=2).status != "proved"
+
+
+def test_substitutions_that_depend_on_their_order():
+    u, v = sp.symbols("u v", real=True)
+    substituted = sp.Subs(u + v, (u, v), (v, 1))
+    assert substituted.doit() == 2
+    assert prove(sp.Eq(substituted, v + 1, evaluate=False), seconds=2).status != "proved"
+
+
 @pytest.mark.parametrize(
     ("declared", "claim"),
     [
@@ -156,6 +168,7 @@ def test_an_index_that_is_no_symbol_is_not_taken_for_a_constant(index):
         ({"extended_nonpositive": True}, lambda y: sp.Le(y + 1, 1, evaluate=False)),
         ({"positive": False}, lambda y: sp.Le(y + 1, 1, evaluate=False)),
         ({"zero": False}, lambda y: sp.Gt(y**2 + 1, 1, evaluate=False)),
+        ({"odd": False}, lambda y: sp.Ne(y + 1, 2, evaluate=False)),
         ({"integer": False}, lambda y: sp.Ne(y + 1, 2, evaluate=False)),
     ],
 )
