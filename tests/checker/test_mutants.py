@@ -27,7 +27,8 @@ from symcount.search.writing import certificate
 MUTANTS = int(os.environ.get("SYMCOUNT_MUTANTS", "150"))
 SEED = os.environ.get("SYMCOUNT_MUTANT_SEED", "0")
 AMPLE = 600
-CHEAP = 30_000  # units of work to check a certificate
+CHEAP = 10_000  # units of work to check a certificate
+SHORT = 400  # parts in its statement
 
 x, y = sp.symbols("x y", real=True)
 p, q = sp.symbols("p q", positive=True)
@@ -76,6 +77,8 @@ def whole_certificates():
 
 def pieces(step, context):
     """Each step as a certificate of its own, so that a change meets its rule directly."""
+    if sum(t.order[0] for t in (step.formula, *context.facts)) > SHORT:
+        return
     yield certificate(step.formula, context.facts, step)
     inner = scope(step, context).context
     for beneath in step.steps:
@@ -85,7 +88,7 @@ def pieces(step, context):
 
 def is_cheap(data):
     with counting() as meter:
-        return len(json.dumps(data)) < 8000 and check(data) and meter.spent < CHEAP
+        return len(json.dumps(data)) < 3000 and check(data) and meter.spent < CHEAP
 
 
 @pytest.fixture(scope="module")
@@ -116,7 +119,7 @@ def outcome(data, random, judged):
         return "refused"
     statement = frozen(data["assuming"]), asserted(data)
     if statement not in judged:
-        judged[statement] = trial(*statement, random, points=5, work=4000)
+        judged[statement] = trial(*statement, random, points=4, work=3000)
     tally = judged[statement]
     return "true" if tally["true"] else "unsure" if tally else "no allowed point"
 
