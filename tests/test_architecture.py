@@ -11,6 +11,8 @@ import pytest
 from references import ROOT
 
 import symcount as sc
+from symcount.checker.lemmas import LEMMAS
+from symcount.checker.rules import RULES
 
 LAYERS = [
     "budget errors parallel files quantities stored typesetting",
@@ -61,6 +63,15 @@ def test_imports_run_one_way():
             if (upwards and layer != "errors") or (own == "kernels" and package == "sympy"):
                 faults.append(f"{path.relative_to(ROOT)} imports {module}")
     assert faults == []
+
+
+def test_the_checker_is_small_and_its_page_lists_all_that_it_accepts():
+    files = (ROOT / "symcount" / "checker").rglob("*.py")
+    assert sum(len(path.read_text("utf-8").splitlines()) for path in files) <= 4500
+    page = (ROOT / "docs" / "certificates.md").read_text("utf-8")
+    lemmas = page.partition("## Lemmas")[2].partition("## Format")[0]
+    assert set(re.findall(r"`(\w+)`", lemmas)) == set(LEMMAS)
+    assert [rule for rule in RULES if f"| `{rule}` |" not in page] == []
 
 
 def test_no_modules_import_each_other():

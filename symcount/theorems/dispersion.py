@@ -38,6 +38,7 @@ _BY_SUMS = (
     "P(X = k) is proportional to f(k). The variance less the mean then has the sign of "
     "sum(f)*sum(k*(k - 1)*f) - sum(k*f)**2, where f(k) is"
 )
+_BY_TRIGAMMA = "The sign of the second derivative of log(k!*f(k)) is the trigamma condition"
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,6 +79,10 @@ def _studied(
     allowance = Allowance(seconds)
     study = _Study(distribution, listed(assuming), allowance)
     return allowance.in_time(partial(study.decide, with_conditions), study.so_far)
+
+
+def _has_trigamma(formula: sp.Basic | None) -> bool:
+    return formula is not None and any(t.args[0] == 1 for t in formula.atoms(sp.polygamma))
 
 
 class _Witness(NamedTuple):
@@ -206,6 +211,8 @@ class _Study:
             return None
         certificate, steps = accepted
         notes = [Step(_BY_SUMS, setting.display(t)) for t in general_terms]
+        if notes and any(_has_trigamma(step.formula) for step in steps):
+            notes.append(Step(_BY_TRIGAMMA))
         closing = Step(f"Therefore the variance {_MEANING[kind]} the mean")
         return DispersionVerdict(
             "proved", (*steps, *notes, closing), kind=kind, certificate=certificate
