@@ -8,7 +8,7 @@ import sympy as sp
 
 from symcount import special
 from symcount.checker.printing import unused_variable
-from symcount.checker.terms import ONE, ZERO, Term, whole
+from symcount.checker.terms import ONE, ZERO, Term, add, linear, whole
 from symcount.proof.verdict import rebuilt
 
 _CONSTANTS = {"pi": sp.pi, "EulerGamma": sp.EulerGamma, "Catalan": sp.Catalan, "I": sp.I}
@@ -49,6 +49,8 @@ class Display:
         if head == "var":
             own = self._own(t.data)
             return own if isinstance(own, sp.Symbol) else sp.Symbol(t.data)
+        if head == "add" and (collected := _collected(t)).order[0] < t.order[0]:
+            return self(collected)
         if head in _CONSTANTS:
             return _CONSTANTS[head]
         if args and args[0].head == "lam":
@@ -107,6 +109,14 @@ class Display:
         if t.head == "diff":
             return sp.Subs(sp.Derivative(body, symbol, evaluate=False), symbol, self(ends[0]))
         return sp.Limit(body, symbol, sp.oo)
+
+
+def _collected(t: Term) -> Term:
+    """A sum of variables with like terms joined, as a lemma's arguments leave them apart."""
+    weights, constant = linear(t)
+    if any(x.head != "var" for x in weights):
+        return t
+    return add(*(weight * x for x, weight in weights.items()), constant)
 
 
 def _product(factors: list[sp.Basic]) -> sp.Basic:

@@ -41,6 +41,7 @@ from symcount.search.samples import (
     QUICK_BITS,
     WIDE,
     Point,
+    is_modest,
     sign_of,
     simplest_between,
 )
@@ -280,7 +281,7 @@ class Hunt:
             evidence.counterexample = face.exact(self._simplified(face, point))
         elif not ball(sides[0]).contains(0) and self._setting.allows(exact):
             evidence.doubt = "It seems to fail at one point, but the checker could not confirm that"
-        elif _is_modest(point, 100) and self._setting.allows(exact):
+        elif is_modest(point, 100) and self._setting.allows(exact):
             evidence.doubt = "At one point the two sides could not be compared"
 
     def _fails_at(self, exact: Exact) -> bool:
@@ -348,7 +349,7 @@ class Hunt:
             if integer(x) in face.region.hypotheses:
                 moved = fmpq(moved.ceil() if steps[x] > 0 else moved.floor())
             trial, margin = best | {x: moved}, math.inf
-            if _is_modest(trial, 10**6) and face.region.admits(trial):
+            if is_modest(trial, 10**6) and face.region.admits(trial):
                 margin = self._margin(face, trial)
             steps[x] *= 2 if margin < least else fmpq(-1, 2)
             if margin < least:
@@ -358,7 +359,3 @@ class Hunt:
 
 def _key(face: Face, point: Point) -> object:
     return frozenset(face.exact(point).items())
-
-
-def _is_modest(point: Point, size: int) -> bool:
-    return all(value == 0 or fmpq(1, size) <= abs(value) <= size for value in point.values())

@@ -40,6 +40,7 @@ _PLAIN: Methods = [
     (0, orders.by_factors),
     (0, splitting.by_branches),
     (0, orders.by_equality),
+    (0, splitting.by_vanishing_factor),
 ]
 _FOR_A_PRODUCT: Methods = [(1, linear.by_products)]
 _FOR_SERIES: Methods = [

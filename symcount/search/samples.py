@@ -238,3 +238,7 @@ def _between(
         return start + (end - start) * distance / (1 + distance)
     side = 1 if low is not None else -1 if high is not None else generator.choice((1, -1))
     return (ends[0] if ends else 0) + side * distance
+
+
+def is_modest(point: Point, size: int) -> bool:
+    return all(value == 0 or fmpq(1, size) <= abs(value) <= size for value in point.values())

@@ -55,6 +55,16 @@ def by_boundary(goal: Goal) -> Step | None:
     return first(by_cases(goal, eq(b, a)) for a, b in included)
 
 
+def by_vanishing_factor(goal: Goal) -> Step | None:
+    """On x = 0, where a hypothesis such as x·y ≤ z bounds y only after a division by x."""
+    products = (t for h in goal.region.hypotheses for t in subterms(h) if t.head == "mul")
+    factors = {x for t in products if len(t.free & goal.formula.free) > 1 for x in t.args}
+    for x in (x for x in variables_of(goal.formula) if x in factors):
+        if goal.context.holds(x >= 0) and not goal.context.holds(either(x > 0, integer(x))):
+            return by_cases(goal, eq(x, 0))
+    return None
+
+
 def by_first_integers(goal: Goal) -> Step | None:
     """The least value of an integer by itself."""
     for n in variables_of(goal.formula):

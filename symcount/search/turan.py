@@ -5,18 +5,30 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from symcount.checker.functions import gamma, log
+from symcount.checker.functions import gamma, log, loggamma
 from symcount.checker.lemmas import LEMMAS
 from symcount.checker.lemmas.inequalities import bend, factorial_sums
 from symcount.checker.lemmas.table import each
 from symcount.checker.ring import parts_of
 from symcount.checker.rules import Step
-from symcount.checker.terms import INFINITY, ZERO, Term, bind, make, real, replace, term
+from symcount.checker.terms import (
+    INFINITY,
+    ONE,
+    ZERO,
+    Term,
+    add,
+    bind,
+    linear,
+    make,
+    parts,
+    real,
+    term,
+)
 from symcount.search.functions import Citation
 from symcount.search.goal import Chain, Goal, first
 from symcount.search.logic import by_cases, generalization
 
-_TAIL_STARTS, _FIRST_COUNTS = (8, 256), 12
+_TAIL_STARTS, _FIRST_COUNTS, _NUMERIC_DEPTH = (8, 256), 8, 4
 _LATE_STARTS, _LATEST_PASS = (2, 4, 8, 16), 25
 
 
@@ -40,7 +52,15 @@ def turan_inequality(goal: Goal, law: Law, sign: int, strict: bool) -> Step | No
         "lt" if strict else "le", *((square, product) if sign > 0 else (product, square))
     )
     inner = goal.to(formula)
-    return _by_shape(inner, law, sign) or (_by_coefficients(inner, law, sign) if strict else None)
+    if not _fails_early(goal, law, sign, law.start):
+        return _by_shape(inner, law, sign)
+    return _by_coefficients(inner, law, sign) if strict else None
+
+
+def _fails_early(goal: Goal, law: Law, sign: int, start: Term) -> bool:
+    """Whether the weight is seen to lack its shape at one of the first counts from `start`."""
+    shapes = (sign * bend(law.f, start + j) >= 0 for j in range(_FIRST_COUNTS))
+    return law.end is INFINITY and any(map(goal.refutes, shapes))
 
 
 def _by_shape(goal: Goal, law: Law, sign: int) -> Step | None:
@@ -67,11 +87,14 @@ def _shape(
 
     def method(inside: Goal) -> Step | None:
         k = _index(goal, inside)
-        nearby = (replace(inside.formula, {k: start + j}) for j in range(_FIRST_COUNTS))
-        if inside.refutes(inside.formula) or (last is INFINITY and any(map(goal.refutes, nearby))):
+        if inside.refutes(inside.formula):
             return None
-        steep = any(p.head == "gpow" and k.data in p.free for p in _differences(inside, f, k))
-        return (None if steep else inside.prove()) or _by_derivative(inside, f, k, sign)
+        ratio = inside.normal(f(k) * f(k + 2) / f(k + 1) ** 2)
+        # With a slope such as Γ(αk + β), the second ratio still holds Γ.
+        steep = any(p.head == "gpow" and k.data in p.free for p in parts_of(ratio))
+        if is_numeric := ratio.free == k.free:  # a shallow pass would only repeat the setting up
+            inside = inside.to(inside.formula, min(0, inside.depth - _NUMERIC_DEPTH))
+        return (None if steep else inside.prove()) or _by_derivative(inside, f, k, sign, is_numeric)
 
     return generalization(goal.to(each(start, last, claim)), method)
 
@@ -81,20 +104,27 @@ def _index(outer: Goal, inner: Goal) -> Term:
     return make("var", data=name)
 
 
-def _differences(goal: Goal, f: Term, k: Term) -> list[Term]:
-    """What is left of the weight in its second ratio. With a slope such as Γ(αk + β), that is Γ."""
-    return parts_of(goal.normal(f(k) * f(k + 2) / f(k + 1) ** 2))
+def _logarithm(goal: Goal, product: Term) -> Term:
+    """As a sum if it can be, since that is far quicker to differentiate."""
+    summands = []
+    for factor in parts(product, "mul"):
+        base, power = factor.args if factor.head in ("pow", "gpow") else (factor, ONE)
+        if not goal.context.holds(base > 0):
+            return log(product)
+        summands.append(power * (loggamma if factor.head == "gpow" else log)(base))
+    return add(*(weight * part for part, weight in linear(add(*summands))[0].items()))
 
 
-def _by_derivative(goal: Goal, f: Term, k: Term, sign: int) -> Step | None:
+def _by_derivative(goal: Goal, f: Term, k: Term, sign: int, is_numeric: bool) -> Step | None:
     """log w is convex or concave as a function of a real k: throughout, or past a few counts."""
-    curve = bind(k, sign * log(gamma(k + 1) * f(k)))
 
     def far(inner: Goal) -> Step | None:
-        chain, chord = Chain(inner), Citation("convex", (curve, k, k + 1, k + 2))
-        if not chain.have(*(f(k + j) > 0 for j in range(3))) or not chain.add(
-            chord.proved(chain.goal)
-        ):
+        chain = Chain(inner)
+        if not chain.have(*(f(k + j) > 0 for j in range(3))):
+            return None
+        curve = bind(k, sign * _logarithm(inner, gamma(k + 1) * f(k)))
+        chord = Citation("convex", (curve, k, k + 1, k + 2))
+        if not chain.add(chord.proved(chain.goal)):
             return None
         sides = (k + 1) * f(k + 1) ** 2, (k + 2) * f(k) * f(k + 2)
         low, high = map(log, sides[::sign])
@@ -105,7 +135,6 @@ def _by_derivative(goal: Goal, f: Term, k: Term, sign: int) -> Step | None:
         return step and chain.finish(step)
 
     def attempts() -> Iterator[Step | None]:
-        is_numeric = goal.normal(f(k) * f(k + 2) / f(k + 1) ** 2).free == k.free
         if not is_numeric:
             yield far(goal)
         for cut in _TAIL_STARTS if is_numeric else (2,):
@@ -122,6 +151,8 @@ def _by_coefficients(goal: Goal, law: Law, sign: int) -> Step | None:
     if start is not ZERO or end is not INFINITY:
         return None
     for m in map(term, _LATE_STARTS):
+        if _fails_early(goal, law, sign, m):
+            continue
         for n in range(int(m.data), _LATEST_PASS):
             (((*_, passed, orders, opening), _),) = LEMMAS["turan_coefficients"].statement(
                 f, term(sign), m, term(n)

@@ -36,14 +36,14 @@ from symcount.checker.terms import (
 )
 from symcount.checker.values import Valuation
 from symcount.kernels.balls import ball, working_precision
-from symcount.search.samples import WIDE, Point, sign_of
+from symcount.search.samples import WIDE, Point, is_modest, sign_of
 from symcount.theorems.criteria import SIGNS, Criteria, has_series
 
 _GRID = (fmpq(0), fmpq(1, 5), fmpq(1, 2), fmpq(1), fmpq(2), fmpq(5))
 _PLACES = (0, 1, 3, 20, 10**4)
 _RELATIONS = {">": {1}, "<": {-1}, "==": {0}, ">=": {0, 1}, "<=": {-1, 0}, "!=": {-1, 1}}
 _MOST_POINTS, _MOST_PIVOTS, _MOST_CLAUSES, _MOST_TRIES = 400, 14, 3, 4
-_BITS, _UNITS_A_POINT = 200, 15_000
+_BITS, _UNITS_A_POINT, _FARTHEST_TIE = 200, 15_000, 10
 
 IsProved = Callable[[str, sp.Basic], bool]
 
@@ -125,6 +125,8 @@ class _Indicators:
             except Unproved:
                 return []
             signs = {0 if ball(value).contains(0) else sign_of(value) for value in values}
+            if signs == {0} and not is_modest(point, _FARTHEST_TIE):  # it may be a rounding
+                return []
             if not all(valuation.shows(mass > 0) for mass in self._masses):
                 return [None]
         return [next((k for k, sign in SIGNS.items() if signs in ({sign}, {sign, 0})), None)]

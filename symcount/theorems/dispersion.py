@@ -129,7 +129,7 @@ class _Study:
         if kind in SIGNS:
             self._conditions[kind] = sp.And(*setting.conditions[1:])
         if self._law.free_symbols and ((self._extra and with_conditions) or kind not in SIGNS):
-            spend(0.5, self._find_conditions, None)
+            spend(0.15 if kind in SIGNS else 0.5, self._find_conditions, None)
         if kind not in SIGNS:
             spend(0.3, self._seek_other_kinds, None)
             self._verdict = self._depends() or self._verdict
@@ -264,7 +264,7 @@ class _Study:
             setting = self._within(condition)
             attempt = partial(self._proved, Criteria(self._law, setting), kind, DEPTHS[1:3])
             return self._valid_point(setting) is not None and bool(
-                self._allowance.spend(0.15, attempt, None)
+                self._allowance.spend(0.06, attempt, None)
             )
 
         for kind, condition in sufficient_conditions(
