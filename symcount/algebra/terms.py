@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -137,6 +138,11 @@ class GammaTerm:
         doubtful = (b for a, b in tops if a.is_positive and b.free_symbols and may_be_pole(b))
         return sp.And(*(decided(sp.Gt, b, sp.S.Zero) for b in doubtful))
 
+    def has_no_pole_in(self, symbols: set[sp.Basic]) -> sp.Basic:
+        """A condition under which no Γ in a numerator starts at a pole that these symbols move."""
+        tops = (b for a, b, p, _ in self.sources if p.is_positive and not a.is_negative)
+        return _no_poles(b for b in tops if b.free_symbols & symbols and may_be_pole(b))
+
     def keeps_its_end(self) -> sp.Basic:
         """A condition under which no pole of 1/(b)ₖ cancels the zero that would end the series.
 
@@ -150,7 +156,11 @@ class GammaTerm:
             if b.free_symbols and may_be_pole(b)
             if any((b - zero).is_Integer or (b + zero).is_Integer for zero in zeros)
         )
-        return sp.And(*(decided(sp.Ne, b, sp.Min(sp.floor(b), 0)) for b in doubtful))
+        # The zeros of 1/Γ(b − k) are lost too, if a Γ(b − k) of another factor cancels it.
+        kept = {(a, b) for a, b, p in self.gammas if p.is_negative}
+        ends = ((a, b) for a, b, p, _ in self.sources if a.is_negative and p.is_negative)
+        lost = (1 - b for a, b in ends if (a, b) not in kept and b.free_symbols)
+        return _no_poles([*doubtful, *filter(may_be_pole, lost)])
 
     def growth(self) -> sp.Expr:
         """ρ in |t(k)| ≈ k^(ρk) · Cᵏ · k^σ, from Stirling's formula."""
@@ -215,6 +225,10 @@ class GammaTerm:
         return False
 
 
+def _no_poles(values: Iterable[sp.Expr]) -> sp.Basic:
+    return sp.And(*(decided(sp.Ne, b, sp.Min(sp.floor(b), 0)) for b in values))
+
+
 def _precedes(value: sp.Expr, bound: int, on_a_tie: sp.Basic) -> sp.Basic:
     sides = value, sp.Integer(bound)
     return sp.Or(decided(sp.Lt, *sides), sp.And(decided(sp.Eq, *sides), on_a_tie))
@@ -234,6 +248,16 @@ def _deciding_terms(terms: list[GammaTerm]) -> list[GammaTerm]:
         for t in leaders
     )
     return leaders if len(leaders) == 1 or one_sign else []
+
+
+def keeps_binomials(summand: sp.Expr, k: sp.Symbol, terms: list[GammaTerm]) -> sp.Basic:
+    """A condition under which a closed form is the sum, and not only its limit in a parameter.
+
+    binomial(x, y) is 0 at y = −1, −2, …. In gamma functions, a pole that moves with y cancels that.
+    """
+    lower = (f.args[1] for f in summand.atoms(sp.binomial) if f.has_free(k))
+    symbols = {symbol for y in lower for symbol in y.free_symbols} - {k}
+    return sp.And(*(term.has_no_pole_in(symbols) for term in terms))
 
 
 def joint_convergence(terms: list[GammaTerm]) -> sp.Basic:

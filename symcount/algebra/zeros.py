@@ -47,6 +47,15 @@ def is_zero(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr] | None = None) -> 
     return _confirmed(claim, tuple(given), equation) is claim
 
 
+def has_term(expr: sp.Basic) -> bool:
+    """Whether the checker can read `expr`."""
+    try:
+        Translation().term(expr)
+    except (Unproved, RecursionError):
+        return False
+    return True
+
+
 def limit_value(limit: sp.Limit, point: Mapping[sp.Symbol, Number]) -> Number | None:
     """The value of `limit` for finite values of its symbols, at the working precision."""
     translation, given, inexact = Translation(), list[Term](), dict[Term, Number]()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache, lru_cache, partial
 
@@ -16,6 +16,7 @@ from symcount.algebra.termwise import termwise_condition
 from symcount.algebra.zeros import limit_value
 from symcount.errors import DomainError, LimitError, PrecisionError, SymcountError
 from symcount.evaluation.arithmetic import power, whole_number
+from symcount.evaluation.branch_cuts import off_cuts
 from symcount.evaluation.estimates import allowing_estimates
 from symcount.evaluation.infinite_products import infinite_product
 from symcount.evaluation.program import Program, Rule, ordered_symbols, rule
@@ -78,22 +79,6 @@ def _if_valid(
     return slope if is_valid else indeterminate()
 
 
-def _off_jumps(expr: sp.Expr, x: sp.Symbol) -> Iterator[sp.Basic]:
-    """Conditions under which no argument crosses a branch cut as x moves along the real line."""
-    if isinstance(expr, sp.acot) and expr.has(x):
-        yield sp.Ne(expr.args[0], 0, evaluate=False)
-    elif isinstance(expr, sp.atan2) and expr.args[0].has(x):
-        yield sp.Ne(expr.args[0], 0, evaluate=False) | sp.Gt(expr.args[1], 0, evaluate=False)
-    elif isinstance(expr, sp.log) or (expr.is_Pow and not expr.exp.is_integer):
-        z = expr.args[0]
-        if z.has(x) and z.has(sp.I):
-            real, imaginary = sp.re(z, evaluate=False), sp.im(z, evaluate=False)
-            yield sp.Ne(imaginary, 0, evaluate=False) | sp.Ge(real, 0, evaluate=False)
-    if expr.is_Add or expr.is_Mul or expr.is_Pow or expr.is_Function:
-        for argument in expr.args:
-            yield from _off_jumps(argument, x)
-
-
 def _worked_out(conditions: list[sp.Basic], node: sp.Derivative) -> sp.Expr:
     """The rules of differentiation, one step at a time, with `conditions` left to check."""
     expr = node.expr
@@ -105,7 +90,7 @@ def _worked_out(conditions: list[sp.Basic], node: sp.Derivative) -> sp.Expr:
                 raise PrecisionError(f"{shown(node)} may cross a kink or leave a series; use diff")
             expr = expr.replace(_is_sum, _termwise)
             conditions += [termwise_condition(s.function, s.limits, x) for s in expr.atoms(sp.Sum)]
-            conditions += _off_jumps(expr, x)
+            conditions += off_cuts(expr, x)
             expr = expr.diff(x)
             if expr.has(sp.Derivative):
                 raise DomainError(f"no formula is known for {shown(node)}")

@@ -7,18 +7,31 @@ value there is given only if it is that limit: 0⁰ and a weight Γ(k + γ) at �
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
 
 import sympy as sp
 from flint import acb, arb
 
 from symcount.errors import DomainError, LimitError, PrecisionError
-from symcount.evaluation.estimates import declare_estimate
+from symcount.evaluation.estimates import declare_estimate, warn_of_doubt
 from symcount.evaluation.limits_at_zero import Approach
 from symcount.evaluation.refinement import Goal, Point, Refiner
+from symcount.inputs import as_expr
 from symcount.kernels.balls import Ball, ball, working_precision
 
 _SPARE_BITS = 40
 _CLOSER = (1, 2, 8)  # the powers of the first distance that are tried
+
+
+def warn_of_excluded_counts(given: Mapping[Any, Any]) -> None:
+    """An integer has no limit, and SymPy may have dropped its case of 0, or the whole symbol."""
+    for symbol, value in given.items():
+        is_excluded = isinstance(symbol, sp.Symbol) and symbol.is_zero is False
+        if is_excluded and symbol.is_integer and as_expr(value, symbol.name) is sp.S.Zero:
+            warn_of_doubt(
+                f"{symbol.name} = 0, but SymPy simplified the formula for an integer that is not "
+                "0, so the value may be wrong; declare the symbol nonnegative"
+            )
 
 
 def require_continuity(refiner: Refiner, point: Point, goal: Goal) -> None:

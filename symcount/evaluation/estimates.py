@@ -48,6 +48,11 @@ def warning_of_estimates() -> Iterator[None]:
         warnings.warn(f"{min(reasons)}; its error is estimated", UncertifiedWarning, _user_level())
 
 
+def warn_of_doubt(reason: str) -> None:
+    """Warn of a value that is certified for the formula, which may not be the one meant."""
+    warnings.warn(reason, UncertifiedWarning, _user_level())
+
+
 def _user_level() -> int:
     level, frame = 1, sys._getframe(1)
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any, TypeVar
@@ -14,14 +14,14 @@ from flint import acb
 from symcount.algebra.held import held_power
 from symcount.budget import SECOND, counting
 from symcount.errors import DomainError, LimitError, PrecisionError
-from symcount.evaluation.continuity import require_continuity
+from symcount.evaluation.continuity import require_continuity, warn_of_excluded_counts
 from symcount.evaluation.conversion import Enclosure, to_mpmath
 from symcount.evaluation.decimals import nearest
 from symcount.evaluation.domain import Domain, checked_value
 from symcount.evaluation.estimates import allowing_estimates, warning_of_estimates
+from symcount.evaluation.forms import difference
 from symcount.evaluation.isolation import isolated
 from symcount.evaluation.refinement import Goal, Point, Refiner, compiled
-from symcount.evaluation.zeros import difference
 from symcount.inputs import as_count, as_expr, as_substitution, as_symbol, shown
 from symcount.kernels.balls import Number, ball
 from symcount.kernels.work import Forecast
@@ -188,6 +188,7 @@ class Evaluator:
 
     def _at(self, row: Sequence[Any]) -> Any:
         given = {symbol: row[place] for symbol, place in self._places.items()}
+        warn_of_excluded_counts(given)
         tasks = _admit(given, self._refiners, self._domain, self._goal)
         results = [approximate(refiner, point, self._goal) for refiner, point in tasks]
         return results if self._many else results[0]
@@ -231,7 +232,9 @@ def _prepare(
     exprs: Iterable[Any], subs: Any, assuming: Any, goal: Goal
 ) -> list[tuple[Refiner, Point]]:
     refiners, domain = list(map(_refiner, exprs)), Domain(assuming)
-    return _admit(_given(subs, refiners, domain, "give one in subs"), refiners, domain, goal)
+    given = _given(subs, refiners, domain, "give one in subs")
+    warn_of_excluded_counts({**subs, **given} if isinstance(subs, Mapping) else given)
+    return _admit(given, refiners, domain, goal)
 
 
 def _given(subs: Any, refiners: list[Refiner], domain: Domain, advice: str) -> dict[sp.Symbol, Any]:

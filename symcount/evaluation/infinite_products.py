@@ -60,6 +60,11 @@ class _Product:
 
     def _of_powers(self, powers: list[tuple[sp.Expr, sp.Expr]], values: Sequence[Number]) -> Number:
         """∏ b^f(k) is b^Σf(k). If f keeps one sign, a series that diverges tends to ±∞."""
+        for base, f in powers:
+            if not f.is_nonnegative and ball(self._program(base)(values)[0]).contains(0):
+                if self._program(base)(values)[0] != 0:
+                    return unknown()
+                raise DomainError(f"the product of {shown(self._factor)} may divide by zero")
         try:
             totals = (held_power(b, sp.Sum(f, (self._k, 0, sp.oo))) for b, f in powers)
             return multiply(*self._program(*totals)(values))
@@ -81,6 +86,8 @@ class _Product:
         if any(is_pole(b) and d < 0 for b, d in pairs):
             raise DomainError(f"a factor of the product of {shown(self._factor)} divides by zero")
         limit = multiply(fmpq(1), *(gamma_power(b, -d) for b, d in pairs))
+        if not ball(limit).is_finite():  # a denominator may be 0
+            return unknown()
         if limit == 0:
             return fmpq(0)
         is_real = not self._factor.has(sp.I) and not any(

@@ -28,6 +28,7 @@ from symcount.evaluation.program import Program
 from symcount.kernels.balls import Ball, ball, exact_integer, unknown
 
 _EVERYWHERE = (sp.Abs, sp.Max, sp.Min, sp.re, sp.im, sp.conjugate, sp.UnevaluatedExpr)
+_REAL_ON_THE_LINE = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.erf, sp.gamma)
 _SHORT = 20  # a longer sum is judged by its general term, if it can be
 _MOST_TERMS = 10_000
 _HEAD = 2  # terms that are judged alone, since Γ(k + γ) has a pole at k = γ = 0
@@ -67,7 +68,7 @@ _WHOLE_ORDER = {
 }
 _CONTINUOUS_WHERE_REAL = (
     *(sp.sec, sp.csc, sp.coth, sp.sech, sp.csch, sp.sinc, sp.acosh, sp.atanh),
-    *(sp.Ei, sp.Si, sp.Ci, sp.Shi, sp.Chi, sp.harmonic),
+    *(sp.Si, sp.Ci, sp.Shi, sp.Chi, sp.harmonic),
 )
 
 
@@ -154,11 +155,26 @@ class Approach:
         for head, region in _REGIONS.items():
             if isinstance(node, head):
                 return region(*values)
+        if isinstance(node, sp.Ei):  # which is real on its cut, and ±iπ more beside it
+            return values[0] > 0 or self._stays_real(*node.args)
         # A real argument with a real and finite value is not on a branch cut, or at a pole.
         if len(values) > 1:
             return False
         z = sp.Dummy()
         return isinstance(node, _CONTINUOUS_WHERE_REAL) or is_analytic(node.func(z), z)
+
+    def _stays_real(self, node: sp.Basic) -> bool:
+        """Whether a continuous `node` is real near the point, and not only at it."""
+        if node in self._edges:
+            return bool(node.is_real)
+        if not self.varies(node):
+            return bool(self._reals(node))
+        if node.is_Pow and self._fixed_integer(node.exp) is None:
+            if not (node.base.is_positive or self._value(node.base).real > 0):
+                return False
+        elif not (node.is_Add or node.is_Mul or node.is_Pow or isinstance(node, _REAL_ON_THE_LINE)):
+            return False
+        return all(map(self._stays_real, node.args))
 
     def _product(self, node: sp.Mul) -> bool:
         if not all(map(self.is_continuous, node.args)):

@@ -13,10 +13,10 @@ from symcount.errors import DomainError, PrecisionError
 from symcount.evaluation.conversion import Enclosure, from_mpmath, to_fmpq, to_mpf
 from symcount.evaluation.estimates import allowing_estimates
 from symcount.evaluation.evaluators import goal_for
+from symcount.evaluation.forms import difference
 from symcount.evaluation.isolation import isolated
 from symcount.evaluation.ranges import Range, Span, fractions_around, simplest_between, span_ball
 from symcount.evaluation.refinement import sign_of
-from symcount.evaluation.zeros import difference
 from symcount.inputs import as_expr, as_seconds, as_symbol, shown
 from symcount.kernels.balls import working_precision
 

@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
 import sympy as sp
 
 from symcount.algebra.held import held_power, substitute
@@ -14,7 +18,7 @@ from symcount.laws.base import CountDistribution
 from symcount.laws.comparisons import compared
 from symcount.laws.definitions.checked import CheckedPMF, CheckedWeight
 from symcount.laws.derived.from_moments import FactorialMomentFamily
-from symcount.laws.derived.probabilities import at_count
+from symcount.laws.derived.probabilities import as_index, at_count, formula
 from symcount.laws.parameters import REAL, Rules
 from symcount.special.hyper import with_certified_hyper
 from symcount.special.sums import new_index
@@ -31,6 +35,41 @@ class _Kemp(CountDistribution):
         ends = [-a for a in self.a if a.is_integer and a.is_nonpositive]
         return sp.Min(*ends) if ends else sp.oo
 
+    @cached_property
+    def _tied(self) -> list[sp.Expr]:
+        """Entries of a that may end the series, with a zero that a formula may cancel against b.
+
+        (a)ₖ/(a − 1)ₖ becomes (a + k − 1)/(a − 1), which goes on where a = −2 ends the series.
+        """
+
+        def are_tied(a: sp.Expr, b: sp.Expr) -> bool:
+            gap = a - b
+            is_apart = gap.is_number and not (gap.is_Integer and gap >= 0)
+            return a.free_symbols == b.free_symbols and may_be_pole(b) and not is_apart
+
+        undeclared = (a for a in self.a if not (a.is_integer and a.is_nonpositive))
+        unsure = (a for a in undeclared if a.free_symbols and may_be_pole(a))
+        return [a for a in unsure if any(are_tied(a, b) for b in self.b)]
+
+    def _unless_ended(self, usual: sp.Expr, ended: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
+        """`usual`, or `ended(last count)` at parameters where a tied entry ends the series."""
+        if not self._tied:
+            return usual
+        ends = {-sp.floor(a): sp.Eq(a, sp.Min(sp.floor(a), 0)) for a in self._tied}
+        has_ended = sp.Or(*ends.values())
+        lasts = [sp.Piecewise((end, test), (sp.Max(*ends), True)) for end, test in ends.items()]
+        lasts += [self.support_end] * (self.support_end is not sp.oo)
+        last = sp.Min(*lasts, evaluate=False)
+        # Either may hold the same choice again, as a normalizer does.
+        short, full = (
+            substitute(value, {has_ended: truth})
+            for value, truth in ((ended(last), sp.true), (usual, sp.false))
+        )
+        return sp.Piecewise((short, has_ended), (full, True))
+
+    def _up_to_end(self, n: sp.Expr, value: sp.Expr) -> sp.Expr:
+        return self._unless_ended(value, lambda last: sp.Piecewise((value, n <= last), (0, True)))
+
     def _pochhammer_ratio(self, n: sp.Expr) -> sp.Expr:
         """∏(aᵢ)ₙ / ∏(bⱼ)ₙ."""
         if (n > self.support_end) is sp.true:
@@ -44,12 +83,17 @@ class _Kemp(CountDistribution):
         upper, lower = ([value + order for value in values] for values in (self.a, self.b))
         if (ratio := self._pochhammer_ratio(order)) == 0:
             return ratio
+        k = new_index()
+
+        def up_to(last: sp.Expr) -> sp.Expr:
+            term = self._pochhammer_ratio(k + order) * z**k / sp.factorial(k)
+            return self._sum(term, k, 0, last - order)
+
         if any(map(is_likely_pole, set(self.a) & set(self.b))):
             # (−n)ₖ/(−n)ₖ is 1 up to n, and ends the series there. SymPy would cancel it.
-            k = new_index()
-            term = self._pochhammer_ratio(k + order) * z**k / sp.factorial(k)
-            return self._sum(term, k, 0, self.support_end - order)
-        return merge_factors(ratio * with_certified_hyper(simplest_hyper(upper, lower, z)))
+            return self._unless_ended(up_to(self.support_end), up_to)
+        named = merge_factors(ratio * with_certified_hyper(simplest_hyper(upper, lower, z)))
+        return self._unless_ended(named, up_to)
 
     def _rules(self) -> Rules:
         for b in self.b:
@@ -64,6 +108,7 @@ class _Kemp(CountDistribution):
 
     def _within_support(self, n: sp.Expr, moment: sp.Expr) -> sp.Expr:
         """Past the end of the support a factorial moment is 0, but a pole of b makes it 0/0."""
+        moment = self._up_to_end(n, moment)
         if self.support_end is sp.oo or not any(map(is_likely_pole, self.b)):
             return moment
         return sp.Piecewise((moment, n <= self.support_end), (0, True))
@@ -83,6 +128,31 @@ class KempGHPD(_Kemp, CheckedWeight):
         if self.support_end is sp.oo and checks.convergence_of(term, k) is sp.false:
             raise DomainError(f"a series of {self._shown()} diverges, so this value is infinite")
         return self._hyper_derivative(shift, z)
+
+    def _pmf(self, x: sp.Expr) -> sp.Expr:
+        return self._up_to_end(x, super()._pmf(x))
+
+    def _sf(self, x: sp.Expr) -> sp.Expr:
+        k = new_index()
+        return self._unless_ended(
+            super()._sf(x), lambda last: self._normalized(self._sum(self._term(k), k, x + 1, last))
+        )
+
+    @formula
+    def weight(self, k: Any) -> sp.Expr:
+        """w(k), for a whole number or a symbol k."""
+        return self._up_to_end(as_index(k, "k"), super().weight(k))
+
+    @formula
+    def pmf_ratio(self, x: Any) -> sp.Expr:
+        """P(X = x + 1) / P(X = x), at an x of positive probability."""
+        x, ratio = as_index(x, "x"), super().pmf_ratio(x)
+
+        def up_to(last: sp.Expr) -> sp.Expr:
+            return sp.Piecewise((ratio, x < last), (0, x <= last))
+
+        may_cancel = self.support_end is not sp.oo and any(map(is_likely_pole, self.b))
+        return self._unless_ended(up_to(self.support_end) if may_cancel else ratio, up_to)
 
     def _cdf(self, x: sp.Expr) -> sp.Expr:
         """A symbol in a may yet end the series, and past that a pole of b makes the terms 0/0."""

@@ -15,7 +15,7 @@ from symcount.algebra.pieces import smooth_pieces
 from symcount.algebra.poles import as_typical, is_likely_pole, is_pole
 from symcount.algebra.polynomials import compact, is_elementary
 from symcount.algebra.products import merge_factors
-from symcount.algebra.terms import GammaTerm, diverges
+from symcount.algebra.terms import GammaTerm, diverges, keeps_binomials
 from symcount.inputs import as_expr, shown
 from symcount.kernels.series.convergence import DivergenceError
 from symcount.special.functions import eta, prabhakar, wright
@@ -70,7 +70,7 @@ def summation(
     if None in named:
         return plain
     total = _tidy(sp.Add(*named))
-    regular = sp.And(*(term.keeps_its_end() for term in terms))
+    regular = sp.And(keeps_binomials(summand, k, terms), *(term.keeps_its_end() for term in terms))
     if total.has(sp.hyper):
         # A pFq ends at a zero that the summand may leave, as binomial(2k + a, k) does at a = −4.
         regular &= sp.And(*(term.reindexed(start).stays_clear_of_poles() for term in terms))

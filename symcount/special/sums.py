@@ -12,6 +12,7 @@ from symcount.algebra.decomposition import decompose
 from symcount.algebra.held import substitute
 from symcount.algebra.hypergeometric import split_hypergeometric_sum
 from symcount.algebra.suggestions import on_request
+from symcount.algebra.terms import keeps_binomials
 from symcount.algebra.termwise import termwise_condition
 from symcount.evaluation.hooks import Binder, Certified, is_constant
 from symcount.evaluation.program import Rule, rule
@@ -137,6 +138,7 @@ class count_sum(BoundExpression):
             return None
         holds = sp.And(
             converges,
+            keeps_binomials(function.expr, function.variables[0], terms),
             *(t.keeps_its_end() for t in terms),
             *(t.reindexed(start).stays_clear_of_poles() for t in terms),
         )

@@ -154,7 +154,8 @@ def test_zero_over_zero_has_no_value():
 def test_an_integer_symbol_takes_zero_and_hidden_integers():
     n = sp.Symbol("n", integer=True, positive=True)
     total = sc.lambdify(n, sp.Sum(2**k, (k, 0, n)))
-    assert total([0, sp.log(8) / sp.log(2)]) == [1, 15]
+    with pytest.warns(sc.UncertifiedWarning):
+        assert total([0, sp.log(8) / sp.log(2)]) == [1, 15]
 
 
 def test_the_search_does_not_stall_on_high_powers():
