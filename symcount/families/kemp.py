@@ -56,7 +56,8 @@ class _Kemp(CountDistribution):
         if not self._tied:
             return usual
         ends = {-sp.floor(a): sp.Eq(a, sp.Min(sp.floor(a), 0)) for a in self._tied}
-        has_ended = sp.Or(*ends.values())
+        # In the form that Piecewise gives it, so that it can be found again.
+        has_ended = sp.Piecewise((1, sp.Or(*ends.values())), (0, True)).args[0].cond
         lasts = [sp.Piecewise((end, test), (sp.Max(*ends), True)) for end, test in ends.items()]
         lasts += [self.support_end] * (self.support_end is not sp.oo)
         last = sp.Min(*lasts, evaluate=False)
