@@ -69,7 +69,8 @@ def test_a_jump_that_no_test_would_see_is_not_certified(expr):
 def test_the_range_of_a_sum_allows_for_zero():
     with pytest.warns(sc.UncertifiedWarning):
         assert sc.evaluate(sp.Sum(abs(x), (x, n - 1, 3)), subs={n: 0}) == 7
-    assert sc.evaluate(sp.Sum(x, (x, 2, n)), subs={n: 0}) == -1
+    with pytest.warns(sc.UncertifiedWarning):
+        assert sc.evaluate(sp.Sum(x, (x, 2, n)), subs={n: 0}) == -1
 
 
 @pytest.mark.parametrize(
