@@ -70,6 +70,10 @@ def _ways_to_a_value(goal: Goal, t: Term) -> Iterator[Step | None]:
         step = _loop_has_value(chain.goal, t)
         yield step and chain.finish(step)
         return
+    if t.head == "pow":  # before any search for the sign of a divisor
+        rest = Chain(chain.goal.at_most(1))
+        if any(rest.add(s) and rest.have(ne(t.args[0], 0)) for s in _terms_like(rest, t.args[0])):
+            yield chain.finish(rest.all_of())
     facts = facts_of(t)
     for condition, form in [(facts.domain, ONE), *facts.forms]:
         rest = Chain(chain.goal)

@@ -45,7 +45,7 @@ def test_statuses_are_counted_apart():
 @pytest.mark.parametrize(
     "claim, status",
     [
-        (Claim("one part false", [x + 1 > x, x**2 > x]), "refuted"),
+        (Claim("one part false", [x**2 + 1 > x, x**2 > x]), "refuted"),
         (Claim("points prove nothing", x**2 < x, at={x: "1/2"}), "checked"),
         (Claim("second point fails", x**2 < x, at=[{x: "1/2"}, {x: 2}]), "refuted"),
         (Claim("wrong kind", COMPoisson(3, 2), dispersion="over"), "refuted"),
@@ -92,7 +92,7 @@ def test_bad_input(call, message):
 
 
 def test_text_stays_text_in_html():
-    assert "<b>" not in verify(Claim("<b>", x + 1 > x, place="<b>"))._repr_html_()
+    assert "<b>" not in verify(Claim("<b>", x**2 + 1 > x, place="<b>"))._repr_html_()
 
 
 def test_a_process_pool_gives_the_same_report():
