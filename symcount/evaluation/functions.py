@@ -92,6 +92,14 @@ def _alternating_zeta(s: Number, a: Number | int = 1) -> Number:
     return (_zeta(s, a / fmpq(2)) - _zeta(s, (a + fmpq(1)) / 2)) * ar.power(fmpq(2), -s)
 
 
+def _lerch(z: Number, s: Number, a: Number) -> Number:
+    if ar.is_pole(a):
+        raise DomainError(f"lerchphi has a pole at a = {a}")
+    value = acb(z).lerch_phi(acb(s), acb(a))
+    is_real = not any(isinstance(x, acb) for x in (z, s, a)) and z <= 1 and a > 0
+    return value.real if is_real else value
+
+
 def _harmonic(n: Number, order: Number | int = 1) -> Number:
     if n == 0:
         return fmpq(0)
@@ -190,6 +198,7 @@ _FUNCTIONS: dict[type, Callable[..., Any]] = {
     sp.zeta: _zeta,
     sp.dirichlet_eta: _alternating_zeta,
     sp.harmonic: _harmonic,
+    sp.lerchphi: _lerch,
     sp.LambertW: _lambert_w,
     sp.airyaiprime: partial(_airy_slope, 1),
     sp.airybiprime: partial(_airy_slope, 3),

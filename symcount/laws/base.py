@@ -14,6 +14,7 @@ from symcount.inputs import as_count
 from symcount.kernels.work import MOST_SECONDS
 from symcount.laws.conveniences import Conveniences
 from symcount.laws.derived.moments import Moments
+from symcount.laws.derived.ratios import Ratios
 from symcount.laws.protocol import Chance, Counts
 from symcount.special import taylor_coefficient
 from symcount.special.sums import new_index
@@ -22,7 +23,7 @@ MAX_TABLE_LENGTH = 1_000_000
 _SHORT_TABLE = 500
 
 
-class CountDistribution(Moments, Conveniences):
+class CountDistribution(Moments, Ratios, Conveniences):
     """A distribution on 0, 1, 2, …. Every formula is an exact SymPy expression."""
 
     def _draw(self, chance: Chance, count: int) -> Counts | None:

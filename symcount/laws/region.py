@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import islice
 from random import Random
 from typing import NamedTuple
@@ -21,6 +21,7 @@ from symcount.special.expansions.series import sample_points
 _TRIES = 80
 _SHARES = [sp.Rational(n, 23) for n in (10, 16, 5, 19, 13, 8, 2, 21)]
 _MOST_CASES = 16
+_ORDERS = sp.Lt, sp.Le, sp.Gt, sp.Ge
 
 
 class _Bound(NamedTuple):
@@ -33,6 +34,12 @@ class Region:
 
     def __init__(self, conditions: sp.Basic = sp.true) -> None:
         self.conditions = conditions
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Region) and self.conditions == other.conditions
+
+    def __hash__(self) -> int:
+        return hash(self.conditions)
 
     @cached_property
     def _bounds(self) -> dict[sp.Symbol, dict[int, _Bound]]:
@@ -73,6 +80,7 @@ class Region:
             return low.value + 3 * share / (1 - share)
         return high.value - 3 * share / (1 - share) if high else 6 * share - 2
 
+    @lru_cache(maxsize=2048)  # noqa: B019 - regions are small and immutable
     def decide(self, condition: sp.Basic) -> sp.Basic:
         """`condition`, less the comparisons that are true throughout, or false throughout."""
         if not condition.free_symbols or self.conditions is sp.true:
@@ -80,6 +88,8 @@ class Region:
         if isinstance(condition, (sp.And, sp.Or)):
             return condition.func(*map(self.decide, condition.args))
         if condition in sp.And.make_args(self.conditions):
+            return sp.true
+        if self._follows(condition):
             return sp.true
         if not (condition.is_Relational and condition.free_symbols & set(self._bounds)):
             return condition
@@ -94,6 +104,18 @@ class Region:
         except TypeError:  # not real, at a point that a condition which was left out forbids
             return condition
         return truths.pop() if truths in ({sp.true}, {sp.false}) else condition
+
+    def _follows(self, condition: sp.Basic) -> bool:
+        """Whether one rule says as much, but for a number added to one side."""
+        if not isinstance(condition, _ORDERS):
+            return False
+        for rule in sp.And.make_args(self.conditions):
+            if isinstance(rule, _ORDERS):
+                spare = (condition.gts - condition.lts) - (rule.gts - rule.lts)
+                is_enough = rule == rule.strict or condition != condition.strict
+                if spare.is_Rational and (spare > 0 or (spare == 0 and is_enough)):
+                    return True
+        return False
 
     def _cases(self, expr: sp.Expr, chosen: Mapping[sp.Symbol, sp.Expr]) -> Iterator[sp.Expr]:
         """`expr` in free positive symbols: inside the region, and on each closed face of it."""

@@ -25,6 +25,7 @@ class FromFactorialMoments(Definition, CheckedPMF, FactorialMomentFamily):
 
     name = "from-factorial-moments"
     parameter_names = ("a", "k")
+    _seeks_closed_forms = True
 
     def _factorial_moment(self, n: sp.Expr) -> sp.Expr:
         return merge_factors(self._definition(n))

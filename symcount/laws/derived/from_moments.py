@@ -17,6 +17,8 @@ _LONGEST_HEAD = 1000  # terms of the cdf, when each is a series of its own
 class FactorialMomentFamily(CountDistribution):
     """A subclass states `_factorial_moment(n)`."""
 
+    _seeks_closed_forms = False
+
     def _pgf_derivative(self, order: sp.Expr, t: sp.Expr) -> sp.Expr:
         """The derivative of the pgf at u = 1 + t, which is Σ a_{k+order} tᵏ / k!.
 

@@ -13,6 +13,9 @@ from symcount.algebra.pieces import tail_terms
 from symcount.algebra.polynomials import compact, is_elementary
 from symcount.algebra.products import merge_factors
 from symcount.laws.base import CountDistribution
+from symcount.laws.forms.edge import derivative_at_one, infinite_where
+from symcount.laws.forms.textbook import settled
+from symcount.laws.region import Region
 from symcount.special import taylor_coefficient
 from symcount.special.expansions.general import general_coefficient
 from symcount.special.radius import converges_at
@@ -74,13 +77,31 @@ class GeneratedFamily(CountDistribution):
         """Past the orders that are written out, an infinite moment shows when it is evaluated."""
         if not n.is_Integer or n == 0 or self.support_end is not sp.oo:
             return sp.true
-        value = self._coefficient(sp.S.One, sp.Min(n, WRITTEN_OUT))
+        value = settled(self._coefficient(sp.S.One, sp.Min(n, WRITTEN_OUT)), self._region)
         held = value.atoms(taylor_coefficient)
-        return sp.And(value is not sp.oo, *(sp.Lt(c, sp.oo, evaluate=False) for c in held))
+        if held and n <= WRITTEN_OUT and self._at_one(n, self._region) is not None:
+            return sp.true
+        finite = sp.And(value is not sp.oo, *(sp.Lt(c, sp.oo, evaluate=False) for c in held))
+        return finite & ~self._infinite_where(n) if held else finite
+
+    def _at_one(self, n: sp.Expr, region: Region) -> sp.Expr | None:
+        return derivative_at_one(self._function, int(n), region) if self.free_symbols else None
+
+    def _infinite_where(self, n: sp.Expr | int) -> sp.Basic:
+        orders = range(1, min(int(n), WRITTEN_OUT) + 1) if self.free_symbols else ()
+        return sp.Or(*(infinite_where(self._function, j, self._region) for j in orders))
+
+    def _closed_moment(self, value: sp.Expr, n: sp.Expr, region: Region) -> sp.Expr:
+        limit = self._at_one(n, region) if value.has(taylor_coefficient) else None
+        return super()._closed_moment(value, n, region) if limit is None else limit
 
     def _if_finite(self, n: Any, needs: int, value: Callable[[], sp.Expr]) -> sp.Expr:
         """A mean is one coefficient, which is ∞ by itself."""
-        return value() if n == 1 else super()._if_finite(n, needs, value)
+        if n != 1:
+            return super()._if_finite(n, needs, value)
+        if not (mean := value()).has(taylor_coefficient):
+            return mean
+        return sp.Piecewise((sp.oo, self._infinite_where(1)), (mean, True))
 
     def _cdf(self, x: sp.Expr) -> sp.Expr:
         if self._coefficient(sp.S.Zero, new_index()).has(taylor_coefficient):

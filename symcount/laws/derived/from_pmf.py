@@ -10,8 +10,12 @@ import sympy as sp
 from symcount.algebra.products import merge_factors
 from symcount.laws.base import CountDistribution
 from symcount.laws.checks import convergence_of
+from symcount.laws.forms.closing import INDEX, closed, closed_sum, is_open, with_proviso
+from symcount.laws.forms.lagrange import lagrange_moments
+from symcount.laws.forms.pearson import moment_by_ratio
+from symcount.laws.region import Region
 from symcount.laws.sums import telescoped
-from symcount.special.sums import new_index
+from symcount.special.sums import count_sum, new_index
 
 
 class MassFamily(CountDistribution):
@@ -33,6 +37,19 @@ class MassFamily(CountDistribution):
     def _pmf(self, x: sp.Expr) -> sp.Expr:
         return merge_factors(self._mass(x) / self._total())
 
+    def _closed_moment(self, value: sp.Expr, n: sp.Expr, region: Region) -> sp.Expr:
+        if not value.has(count_sum, sp.hyper):
+            return value
+        k, ends = INDEX, (self.support_start, self.support_end)
+        falling, mass = sp.Mul(*(k - j for j in range(n))), self._mass(k)
+        total = closed(self._total(), self._region)
+        found = moment_by_ratio(falling, mass, (k, *ends), total, region)
+        if found is None or region.decide(found.holds) is sp.false:
+            found = closed_sum(falling * mass, *ends, region) if is_open(value) else None
+        if found is None:
+            return value
+        return with_proviso(found._replace(value=found.value / total), value, region)
+
     def _term(self, k: sp.Expr) -> sp.Expr | None:
         return self._from_start(self._mass, k)
 
@@ -47,5 +64,8 @@ class MassFamily(CountDistribution):
             # Its two parts may diverge and cancel. E Xⁿ is finite with Σ k^(n−1) P(X ≥ k).
             term = tail * (k + 1) ** (n - 1)
             return self._with_signs(lambda signed: convergence_of(signed, k), term) | (n < 1)
+        below_one = lagrange_moments(self._mass(INDEX), INDEX, self.support_start, self._region)
+        if below_one is not None:
+            return below_one | (n < sp.S.Half)
         condition = self._convergence(lambda k: (k + 1) ** n)
         return sp.true if condition == self._convergence(lambda _: 1) else condition

@@ -32,6 +32,8 @@ _NO_SERIES = "the weight has no power series in lam with a nonzero term at lam =
 class WeightedFamily(CountDistribution):
     """A subclass states `_weight(k)`, and `_rate` unless that is its parameter `lam`."""
 
+    _seeks_closed_forms = False
+
     @property
     def _rate(self) -> sp.Expr:
         return self.lam

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import sympy as sp
@@ -17,11 +17,15 @@ from symcount.errors import DomainError
 from symcount.inputs import as_count, as_expr
 from symcount.laws.comparisons import is_real_number
 from symcount.laws.derived.probabilities import Probabilities, at_count, formula
+from symcount.laws.forms.closing import closed
+from symcount.laws.forms.textbook import settled, textbook
+from symcount.laws.region import Region
 from symcount.laws.sums import tidy
 from symcount.special import stirling2, taylor_coefficient
 from symcount.special.sums import new_index
 
 MAX_CUMULANT_ORDER = 200
+_CLOSED_ORDER, _SHORTENED_ORDER = 8, 4
 _WRITTEN_OUT_CUMULANT = 16  # 915 terms; the count grows like the partitions of the order
 
 
@@ -39,6 +43,8 @@ class Moments(Probabilities):
             return sp.S.Zero
         if z == 1:
             value = merge_factors(self._finite_factorial_moment(n) / held_factorial(n))
+            if n.is_Integer and self._seeks_closed_forms:
+                return value
         else:
             value = at_count(partial(self._coefficient, z), n)
         return sp.Piecewise((value, inside), (0, True))
@@ -73,18 +79,40 @@ class Moments(Probabilities):
     def factorial_moment(self, n: Any) -> sp.Expr:
         """E X(X−1)…(X−n+1). The order may be a symbol."""
         n = _order(n, None)
-        return self._if_finite(n, 0, lambda: self._finite_factorial_moment(n))
+        return self._if_finite(n, 0, lambda: self._short(self._finite_factorial_moment(n), n))
 
     def _finite_factorial_moment(self, n: sp.Expr) -> sp.Expr:
         if n == 0 or self._not_past_end(n) is sp.false:
             return sp.Integer(int(n == 0))
+        if n.is_Integer and n <= _CLOSED_ORDER and self._seeks_closed_forms:
+            return self._closed_factorial_moment(n)
         return at_count(self._factorial_moment, n)
+
+    @lru_cache(maxsize=256)  # noqa: B019 - distributions are small and immutable
+    def _closed_factorial_moment(self, n: sp.Expr) -> sp.Expr:
+        region = self._where_finite(n)
+        return self._closed_moment(settled(self._factorial_moment(n), region), n, region)
+
+    def _closed_moment(self, value: sp.Expr, n: sp.Expr, region: Region) -> sp.Expr:
+        """`value`, the nth factorial moment, with as few sums as can be."""
+        return closed(value, region)
+
+    def _where_finite(self, n: sp.Expr | int) -> Region:
+        finite = self._is_finite(n)
+        is_plain = finite is not sp.false and not finite.has(sp.Lambda)
+        return Region(self.domain & finite) if is_plain else self._region
+
+    def _short(self, value: sp.Expr, n: sp.Expr | int) -> sp.Expr:
+        """As a textbook would write a quantity that needs the nth moment."""
+        if self._seeks_closed_forms and n in range(_SHORTENED_ORDER + 1) and not value.is_Atom:
+            return textbook(value, self._where_finite(n))
+        return value
 
     @formula
     def moment(self, n: Any) -> sp.Expr:
         """E Xⁿ. The order may be a symbol."""
         n = _order(n, MAX_ORDER)
-        return self._if_finite(n, 0, lambda: at_count(self._moment, n))
+        return self._if_finite(n, 0, lambda: self._short(at_count(self._moment, n), n))
 
     def _moment(self, n: sp.Expr) -> sp.Expr:
         if n == 0:
@@ -139,7 +167,17 @@ class Moments(Probabilities):
         if source == "factorial" and n > _WRITTEN_OUT_CUMULANT and len(ring.generators) > 1:
             return _from_generating_function(values, target)
         value = ring.lower(convert_in_ring(values, source, target, ring)[-1])
-        return compact(value) if elementary else value
+        value = self._short(compact(value) if elementary else value, n)
+        if (
+            self._seeks_closed_forms
+            and (n, source) == (2, "factorial")
+            and target != "factorial_cumulant"
+        ):
+            # A mixed Poisson law has the mean of its rate, plus the variance of its rate.
+            parts = self._short(values[0], 2) + self._short(values[1] - values[0] ** 2, 2)
+            if sp.count_ops(parts) < sp.count_ops(value) - 1:
+                return parts
+        return value
 
     def mean(self) -> sp.Expr:
         return self.cumulant(1)
@@ -150,7 +188,7 @@ class Moments(Probabilities):
     @formula
     def skewness(self) -> sp.Expr:
         """κ₃ / κ₂^(3/2)."""
-        return self._if_finite(3, 2, self._skewness)
+        return self._if_finite(3, 2, lambda: self._short(self._skewness(), 3))
 
     def _skewness(self) -> sp.Expr:
         second, third = self._scaled_cumulants(3)
@@ -164,7 +202,7 @@ class Moments(Probabilities):
     @formula
     def excess_kurtosis(self) -> sp.Expr:
         """κ₄ / κ₂²."""
-        return self._if_finite(4, 2, self._excess_kurtosis)
+        return self._if_finite(4, 2, lambda: self._short(self._excess_kurtosis(), 4))
 
     def _excess_kurtosis(self) -> sp.Expr:
         second, fourth = self._scaled_cumulants(4)
@@ -181,7 +219,7 @@ class Moments(Probabilities):
     @formula
     def fisher_index(self) -> sp.Expr:
         """Variance over mean: above 1 for overdispersion, and below 1 for underdispersion."""
-        return self._if_finite(2, 1, self._fisher_index)
+        return self._if_finite(2, 1, lambda: self._short(self._fisher_index(), 2))
 
     def _fisher_index(self) -> sp.Expr:
         mean, variance = self._converted("cumulant", 1), self._converted("cumulant", 2)

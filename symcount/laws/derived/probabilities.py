@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, ParamSpec
+from typing import Any, ClassVar, ParamSpec
 
 import sympy as sp
 
@@ -18,11 +18,14 @@ from symcount.inputs import as_count, as_expr, shown
 from symcount.kernels.balls import PRECISION_LOCK
 from symcount.laws.checks import convergence_of
 from symcount.laws.comparisons import certified_floor, compared, is_real_number
+from symcount.laws.forms.closing import closed, is_open
+from symcount.laws.forms.textbook import textbook
 from symcount.laws.parameters import Parametrized
 from symcount.laws.sums import law_sum
 from symcount.special.sums import new_index
 
 _WRITTEN_OUT = 12
+_U = sp.Dummy("u")
 SHORT_HEAD = 4  # so few terms of the cdf read better than the whole tail
 
 Arguments = ParamSpec("Arguments")
@@ -46,6 +49,9 @@ class Probabilities(Parametrized):
 
     The private hooks take arguments already known to be whole numbers inside the support.
     """
+
+    # Not for a law whose formulas are stated in the functions that its series define.
+    _seeks_closed_forms: ClassVar[bool] = True
 
     def _pmf(self, x: sp.Expr) -> sp.Expr:
         return self._coefficient(sp.S.Zero, x)
@@ -162,18 +168,6 @@ class Probabilities(Parametrized):
         return self._with_signs(log_of_product, self.pmf(x))
 
     @formula
-    def pmf_ratio(self, x: Any) -> sp.Expr:
-        """P(X = x + 1) / P(X = x), at an x of positive probability."""
-        x = as_index(x, "x")
-        if self.pmf(x) == 0:
-            raise DomainError(f"P(X = {shown(x)}) is 0, so the ratio is undefined there")
-        if self._not_past_end(x + 1) is sp.false:
-            return sp.Piecewise((0, sp.Eq(x, self.support_end)))
-        ratio = at_count(lambda k: merge_factors(self._mass(k + 1) / self._mass(k)), x)
-        inside = sp.And(x >= self.support_start, self._not_past_end(x))
-        return sp.Piecewise((ratio, inside & self._not_past_end(x + 1)), (0, inside))
-
-    @formula
     def cdf(self, x: Any) -> sp.Expr:
         """P(X ≤ x)."""
         return self._tail(self._cdf, _real_point(x), below=0, above=1)
@@ -202,7 +196,20 @@ class Probabilities(Parametrized):
     def pgf(self, u: Any) -> sp.Expr:
         """E uˣ."""
         u = as_expr(u, "u")
-        return self._inside_radius(u, lambda: self._pgf_at(u))
+        return self._inside_radius(u, lambda: self._closed_pgf(u))
+
+    def _closed_pgf(self, u: sp.Expr) -> sp.Expr:
+        """At a symbol, a closed form is taken only if it serves at 0 and 1 as well."""
+        value = self._pgf_at(u)
+        if is_constant(u) or not self._seeks_closed_forms or not is_open(value):
+            return value
+        plain = self._pgf_at(_U)
+        if (found := closed(plain, self._region, converges=True)) == plain:
+            return value
+        found = textbook(found, self._region)
+        if any(substitute(found, {_U: end}).has(sp.nan, sp.zoo) for end in (0, 1)):
+            return value
+        return substitute(found, {_U: u})
 
     def _pgf_at(self, u: sp.Expr) -> sp.Expr:
         return sp.S.One if u == 1 else self.pmf(0) if u == 0 else self._pgf(u)

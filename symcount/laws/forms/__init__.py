@@ -1,0 +1,1 @@
+"""Closed forms of a law's sums, written as a textbook would. Each carries its condition."""
