@@ -152,7 +152,7 @@ def test_an_equation_says_when_it_skips_poles():
     assert "defined" not in str(prove(Eq(gamma(p + 1), p * gamma(p))))
 
 
-def test_checked_states_points_and_digits():
+def test_checked_states_points_and_digits(short_search):
     verdict = prove(sp.zeta(p + 1) > 1 / p, seconds=AMPLE)
     assert verdict.status == "checked" and not verdict
     assert verdict.points > 50 and verdict.digits >= 30
@@ -165,7 +165,7 @@ def test_estimates_can_check_but_not_refute():
     assert prove(Eq(integral, 3, evaluate=False), seconds=AMPLE).status == "undecided"
 
 
-def test_sides_that_cross_are_not_checked_as_unequal():
+def test_sides_that_cross_are_not_checked_as_unequal(short_search):
     verdict = prove(Ne(gamma(p), 2 * p), seconds=AMPLE)
     assert verdict.status == "undecided"
     below, above = (step.formula[0].rhs for step in verdict.steps if step.formula)
