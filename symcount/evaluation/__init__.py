@@ -5,8 +5,8 @@ from symcount.evaluation import (  # noqa: F401
     calculus,
     conditions,
     estimated_functions,
-    estimated_integrals,
     functions,
+    integrals,
     sums,
 )
 from symcount.evaluation.conversion import Enclosure

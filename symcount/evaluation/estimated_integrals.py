@@ -11,7 +11,7 @@ from flint import arb, ctx
 from symcount.errors import DomainError, PrecisionError
 from symcount.evaluation.arithmetic import is_unknown, real
 from symcount.evaluation.estimates import declare_estimate
-from symcount.evaluation.program import Program, Rule, ordered_symbols, rule
+from symcount.evaluation.program import Program, Rule, ordered_symbols
 from symcount.inputs import shown
 from symcount.kernels.balls import Ball, Number, ball, indeterminate, widen
 
@@ -21,8 +21,7 @@ _SPARE_BITS = 28  # of the guard bits, which the quadrature need not match
 Integrand = Callable[[arb], Ball]
 
 
-@rule.register(sp.Integral)
-def _integral(expr: sp.Integral) -> Rule:
+def estimated_integral(expr: sp.Integral) -> Rule:
     *inner, (variable, *ends) = expr.limits
     if len(ends) != 2:
         raise DomainError(f"{shown(expr)} has no limits of integration")
