@@ -1,6 +1,7 @@
 """Run every row, or those whose module or name contains the argument, and print a table."""
 
 import multiprocessing
+import os
 import pkgutil
 import sys
 from concurrent.futures import ProcessPoolExecutor
@@ -48,6 +49,7 @@ def report(module: str, index: int, row: Row) -> bool:
 
 
 def main(pattern: str = "") -> int:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would count as work
     print("| Work | Peer | Ours, ms | Peer, ms | Result | Target | MB | Met |")
     print("|---|---|--:|--:|---|---|--:|---|")
     names = [info.name for info in pkgutil.iter_modules(benchmarks.__path__)]

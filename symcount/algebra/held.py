@@ -231,6 +231,7 @@ def _live_branches(node: sp.Piecewise, visit: Any) -> sp.Expr:
     return sp.Piecewise(*branches, evaluate=not is_open) if branches else sp.nan
 
 
+_UNBOUNDED = (sp.oo, -sp.oo, sp.zoo, sp.nan)
 _EXPANDING = (
     sp.rf,
     sp.ff,
@@ -286,6 +287,8 @@ def _evaluated(head: Any, arguments: tuple[sp.Basic, ...]) -> sp.Basic:
 
 def _exponential(exponent: sp.Expr) -> sp.Expr:
     """SymPy turns exp(c·log b) into b**c, so such terms go through `held_power`."""
+    if not (exponent.is_Atom or exponent.has(sp.log, sp.I, sp.Float, *_UNBOUNDED)):
+        return sp.exp(exponent, evaluate=False)  # SymPy takes long to find that nothing applies
     powers, rest = [], []
     for term in sp.Add.make_args(exponent):
         scale, factor = term.as_coeff_Mul()

@@ -13,8 +13,8 @@ from symcount.evaluation.program import Program
 from symcount.kernels.balls import ball
 from symcount.kernels.growth import ONE, SHARE, Growth, NoBoundError, Ray, is_positive
 
+_MOST_OPERATIONS = 60  # in a part that is differentiated
 _BOUNDED = (sp.sin, sp.cos, sp.tanh, sp.erf, sp.erfc, sp.atan, sp.sech)  # by 2, on the real line
-_ARGUMENT = sp.Dummy("z")
 
 
 class Asymptotics:
@@ -82,7 +82,7 @@ class Asymptotics:
             return z._replace(c=abs(z.c))
         if isinstance(node, (sp.lowergamma, sp.uppergamma)):
             return self._incomplete_gamma(node, z)
-        if isinstance(z.c, acb) or len(node.args) > 1:
+        if isinstance(z.c, acb) or any(map(self._formula.varies, node.args[:-1])):
             raise NoBoundError
         try:
             argument = ray.over(z)
@@ -92,7 +92,8 @@ class Asymptotics:
             if isinstance(node, _BOUNDED):
                 return Growth(arb(0, 2))
             raise
-        return Growth(_function_of(node.func)([argument])[0])
+        orders = map(self._formula.value, node.args[:-1])
+        return Growth(_function_of(node.func, len(node.args))([*orders, argument])[0])
 
     def _incomplete_gamma(self, node: sp.Expr, z: Growth) -> Growth:
         """Both lie from 0 to Γ(a), and γ(a, z) ≤ zᵃ/a.
@@ -113,11 +114,14 @@ class Asymptotics:
 
 
 @lru_cache(maxsize=32)
-def _function_of(head: type) -> Program:
-    return Program([head(_ARGUMENT)], [_ARGUMENT])
+def _function_of(head: type, arity: int) -> Program:
+    arguments = [sp.Dummy() for _ in range(arity)]
+    return Program([head(*arguments)], arguments)
 
 
 @lru_cache(maxsize=256)
 def _slope_from_zero(node: sp.Expr, s: sp.Symbol) -> sp.Expr | None:
     is_plain = (node.is_Add or node.is_Function) and not node.has(sp.Piecewise, sp.Abs)
-    return node.diff(s) if is_plain and sp.expand_mul(substitute(node, {s: 0})) == 0 else None
+    if not is_plain or node.count_ops() > _MOST_OPERATIONS:
+        return None
+    return node.diff(s) if sp.expand_mul(substitute(node, {s: 0})) == 0 else None

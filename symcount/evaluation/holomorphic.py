@@ -19,11 +19,25 @@ from symcount.kernels.balls import Ball, Number, ball, exact_integer, unknown_at
 
 Function: TypeAlias = Callable[[Ball], Ball]
 
+
+class held_lowergamma(sp.lowergamma):
+    """SymPy would write it, at a whole order, as a difference that cancels."""
+
+    @classmethod
+    def eval(cls, *_: sp.Expr) -> None:
+        return None
+
+
 _MOST_TERMS = 400
 # A pole makes their balls infinite, and they have no other singularity.
 _MEROMORPHIC = {
-    **{getattr(sp, name): name for name in "exp sin cos tan sinh cosh tanh erf erfc erfi".split()},
-    **{sp.sech: "sech", sp.gamma: "gamma", held_gamma: "gamma"},
+    **{
+        getattr(sp, name): name
+        for name in ["exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "erf", "erfc", "erfi"]
+    },
+    sp.sech: "sech",
+    sp.gamma: "gamma",
+    held_gamma: "gamma",
 }
 # These are holomorphic in their last argument where its real part is positive.
 _ON_THE_RIGHT = {
@@ -32,6 +46,7 @@ _ON_THE_RIGHT = {
     sp.besseli: "bessel_i",
     sp.besselk: "bessel_k",
     sp.lowergamma: "gamma_lower",
+    held_lowergamma: "gamma_lower",
     sp.uppergamma: "gamma_upper",
 }
 

@@ -21,7 +21,13 @@ from symcount.errors import DomainError, PrecisionError
 from symcount.evaluation.arithmetic import real
 from symcount.evaluation.asymptotics import Asymptotics
 from symcount.evaluation.estimated_integrals import estimated_integral
-from symcount.evaluation.holomorphic import Constants, Formula, Holomorphic, UnsupportedError
+from symcount.evaluation.holomorphic import (
+    Constants,
+    Formula,
+    Holomorphic,
+    UnsupportedError,
+    held_lowergamma,
+)
 from symcount.evaluation.program import Rule, ordered_symbols, rule
 from symcount.kernels.balls import Ball, Number, indeterminate, working_precision
 from symcount.kernels.growth import NoBoundError
@@ -118,7 +124,7 @@ def _is_incomplete_gamma(node: sp.Basic) -> bool:
 def _as_incomplete_gamma(node: sp.hyper) -> sp.Expr:
     """DLMF 8.5.1. This is the survival function of a Poisson law."""
     a, z = node.bq[0] - 1, node.argument
-    return a * held_power(z, -a) * sp.exp(z) * sp.lowergamma(a, z, evaluate=False)
+    return a * held_power(z, -a) * sp.exp(z) * held_lowergamma(a, z)
 
 
 @rule.register(sp.Integral)

@@ -36,6 +36,7 @@ class Model:
         self.rate: str | None = None  # the λ of a power-series family, stored as log λ
         self.rules: list[Rule] = []
         self.scores: Scores | None = None
+        self._latest: tuple[dict[sp.Symbol, sp.Expr], CountDistribution] | None = None  # built
         self.is_mixture = False  # a gfPd, whose every probability is an integral
         if self.hints.law and source.sequence_parameters:
             self.ranges = ranges_of(self.template, self.symbols)
@@ -123,7 +124,10 @@ class Model:
             name = next((name for name in rule.lines if name in values and name not in fixed), None)
             if name and math.isclose(end := rule.bound(name, exact)[0], exact[name], rel_tol=1e-14):
                 exact[name] = end
-        return self.template.subs({self.symbols[name]: value for name, value in exact.items()})
+        point = {self.symbols[name]: value for name, value in exact.items()}
+        if (latest := self._latest) is None or latest[0] != point:
+            latest = self._latest = point, self.template.subs(point)
+        return latest[1]
 
     @property
     def domain_is_complete(self) -> bool:

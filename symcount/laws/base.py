@@ -17,6 +17,7 @@ from symcount.laws.derived.moments import Moments
 from symcount.laws.derived.ratios import Ratios
 from symcount.laws.protocol import Chance, Counts
 from symcount.special import taylor_coefficient
+from symcount.special.expansions.coefficients import MAX_SERIES_ORDER
 from symcount.special.sums import new_index
 
 MAX_TABLE_LENGTH = 1_000_000
@@ -52,7 +53,9 @@ class CountDistribution(Moments, Ratios, Conveniences):
         pmf = self.pmf(x)
         function = lambdify(x, pmf, digits)
         if last > _SHORT_TABLE and pmf.has(taylor_coefficient):
-            # These rows grow ever dearer, so the first few say nothing of the rest.
+            # Unless a series is kept for them all, these rows grow ever dearer.
+            if last <= MAX_SERIES_ORDER:
+                function([last >> halvings for halvings in range(6, -1, -2)])
             share = MOST_SECONDS * SECOND / last
             if within(lambda: function(last // 2), None, units=share) is None:
                 raise LimitError(

@@ -14,7 +14,7 @@ from symcount.evaluation import evaluate
 from symcount.laws.protocol import SymbolicLaw
 from symcount.numeric.curve import REACH, UNDERFLOW, Curve
 from symcount.numeric.deviance import Array
-from symcount.numeric.sources import certified_log, log_tail_bound, source_of
+from symcount.numeric.sources import SeriesSource, certified_log, log_tail_bound, source_of
 from symcount.numeric.structure import INDEX
 
 _LOG_HALF = -math.log(2)
@@ -43,6 +43,10 @@ class Law:
         """With a small absolute error, which is not a small relative one near 0."""
         if counts.dtype == object:
             return np.array([certified_log(self.distribution, method, x) for x in counts])
+        if method == "pmf" and isinstance(self.source, SeriesSource):
+            values = self.source.tabulated(counts)
+            values[np.isnan(values)] = self.curve(counts[np.isnan(values)])
+            return values
         return self._curves[method](counts)
 
     def pmf(self, counts: Array) -> Array:

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 import numpy as np
 import sympy as sp
-from flint import fmpq
+from flint import arb, fmpq
 from sympy.core.relational import Relational
 
 from symcount.algebra.decomposition import decompose
@@ -25,7 +25,9 @@ from symcount.numeric.deviance import Array
 from symcount.numeric.mixture import MixtureLaw
 from symcount.numeric.structure import INDEX, Fractional, is_smooth
 from symcount.numeric.term_law import TermLaw
+from symcount.special import taylor_coefficient
 
+_SERIES_ERROR = 1e-10
 _BALL_BITS = (80, 320, 1280)
 _CHECKED_COUNTS = 64
 _ROUNDING = 1e-14  # how far past a closed end of its range a parameter may have been rounded
@@ -48,7 +50,10 @@ def compile_law(distribution: SymbolicLaw, symbols: Sequence[sp.Symbol]) -> Call
     elif (term := distribution._term(INDEX)) is not None:
         build = _TermCompiler(term, distribution.support_end, symbols)
     else:
-        build = partial(_BallLaw, Program([distribution.pmf(INDEX)], [*symbols, INDEX]))
+        pmf = distribution.pmf(INDEX)
+        build = partial(_BallLaw, Program([pmf], [*symbols, INDEX]))
+        if pmf.has(taylor_coefficient):
+            build = _series_builder(distribution, symbols, build)
 
     def law_at(*values: float) -> QuickLaw:
         floats = np.array(values, float)
@@ -138,6 +143,28 @@ class _TermCompiler:
         )
 
 
+def _series_builder(
+    law: SymbolicLaw, symbols: list[sp.Symbol], in_balls: Callable[..., QuickLaw]
+) -> Callable[..., QuickLaw]:
+    from symcount.numeric.pgf_series import LONGEST, PGFSeries  # SciPy's BLAS is slow to load
+
+    series = PGFSeries(law, symbols)
+
+    class SeriesLaw:
+        def __init__(self, *values: float) -> None:
+            self._values = values
+
+        def logpmf(self, counts: Array) -> Array:
+            logs = np.full(len(counts), np.nan)
+            if (length := int(counts.max(initial=0)) + 1) <= LONGEST:
+                logs = series.logpmf(list(map(arb, self._values)), length, _SERIES_ERROR)[counts]
+            if (doubtful := np.isnan(logs)).any():
+                logs[doubtful] = in_balls(*self._values).logpmf(counts[doubtful])
+            return logs
+
+    return SeriesLaw
+
+
 class _BallLaw:
     """A family with no structure to use: its pmf in ball arithmetic, count by count."""
 
@@ -147,7 +174,7 @@ class _BallLaw:
     def logpmf(self, counts: Array) -> Array:
         """The counts in between are evaluated too, since a negative probability may lie there."""
         checked = range(min(int(counts.max(initial=0)) + 4, _CHECKED_COUNTS))
-        logs = {x: self._at(x) for x in {*checked, *counts.tolist()}}
+        logs = {x: self._at(x) for x in sorted({*checked, *counts.tolist()})}
         return np.array([logs[x] for x in counts.tolist()])
 
     def _at(self, x: int) -> float:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import pairwise
 
 import numpy as np
 import sympy as sp
@@ -17,8 +18,10 @@ from symcount.laws.protocol import SymbolicLaw
 from symcount.numeric.deviance import Array
 from symcount.numeric.mixture import MixtureLaw
 from symcount.numeric.structure import INDEX, Fractional, is_smooth
+from symcount.special import taylor_coefficient
 
 DOUBLE_DIGITS = 17
+_SERIES_TOLERANCE = 1e-11
 # Logarithms of terms reach 1e20, and 1e-17 of them must survive the subtraction of log Z.
 _WIDE_DIGITS, _WIDE_BITS = 38, 160
 
@@ -86,6 +89,32 @@ class TermSource:
         return arb.nan()
 
 
+class SeriesSource(TermSource):
+    """The power series of the pgf in doubles, and balls where that is in doubt."""
+
+    def __init__(self, distribution: SymbolicLaw, term: sp.Expr) -> None:
+        from symcount.numeric.pgf_series import LONGEST, PGFSeries  # SciPy's BLAS is slow to load
+
+        super().__init__(distribution, term)
+        series = PGFSeries(distribution, [])
+        self._table = cache(lambda length: series.logpmf([], length, _SERIES_TOLERANCE))
+        # A count always has the same table, so its value never depends on what else was asked.
+        self._lengths = [LONGEST >> shift for shift in (8, 6, 4, 2, 0)]
+
+    def tabulated(self, counts: Array) -> Array:
+        """NaN where a count needs balls."""
+        values = np.full(len(counts), np.nan)
+        for first, stop in pairwise([0, *self._lengths]):
+            if (chosen := (counts >= first) & (counts < stop)).any():
+                values[chosen] = self._table(stop)[counts[chosen]]
+        return values
+
+    def __call__(self, counts: Array) -> Array:
+        values = self.tabulated(counts)
+        values[np.isnan(values)] = super().__call__(counts[np.isnan(values)])
+        return values
+
+
 class MixtureSource:
     """The contour integral of the gfPd families."""
 
@@ -126,4 +155,4 @@ def source_of(distribution: SymbolicLaw) -> TermSource | MixtureSource:
     if (term := distribution._term(INDEX)) is None:
         # Counts past the end of the support never reach a source.
         term = distribution.pmf(INDEX).xreplace({sp.Le(INDEX, distribution.support_end): sp.true})
-    return TermSource(distribution, term)
+    return (SeriesSource if term.has(taylor_coefficient) else TermSource)(distribution, term)

@@ -15,7 +15,7 @@ from symcount.evaluation.program import Program, Rule, exact_point, ordered_symb
 from symcount.inputs import as_expr, shown
 from symcount.kernels.balls import Number, ball, indeterminate
 from symcount.special.expansions import exact
-from symcount.special.expansions.balls import BallExpansion
+from symcount.special.expansions.coefficients import MAX_SERIES_ORDER, coefficients_of
 from symcount.special.expansions.series import (
     Scale,
     UndecidedError,
@@ -26,7 +26,6 @@ from symcount.special.expansions.series import (
 )
 from symcount.special.sums import BoundExpression, canonical
 
-MAX_SERIES_ORDER = 20_000
 WRITTEN_OUT = 6
 _WORK = 20_000  # products of monomials: a second or so
 _WORK_ON_REQUEST = 2_000_000
@@ -123,13 +122,16 @@ def _limit_sign(scale: Scale, coefficient: sp.Expr, n: int) -> int:
 def _by_power_series(expr: taylor_coefficient) -> Rule:
     u, g = expr.variable, expr.body
     symbols = [symbol for symbol in ordered_symbols(g) if symbol != u]
-    expansion = BallExpansion(g, u, symbols)
+    source = coefficients_of(g, u, tuple(symbols))
 
     def coefficient(point: Number, order: Number, *values: Number) -> Number:
-        n = whole_number(order, "the order of a Taylor coefficient", MAX_SERIES_ORDER)
+        n = whole_number(order, "the order of a Taylor coefficient")
+        if (value := source.quickly(point, n, values)) is not None and ball(value).is_finite():
+            return value
+        whole_number(order, "the order of this Taylor coefficient", MAX_SERIES_ORDER)
         failure = None
         try:
-            if ball(value := expansion.coefficient(point, n, values)).is_finite():
+            if ball(value := source.expansion.coefficient(point, n, values)).is_finite():
                 return value
         except (DomainError, PrecisionError) as error:
             failure = error

@@ -198,9 +198,10 @@ def test_users_sums():
     ],
     ids=str,
 )
-def test_integrals_are_estimated(integrand, ends, value):
+def test_integrals_are_estimated_where_they_have_no_bound(integrand, ends, value):
+    integral = sp.Integral(integrand * sp.Max(1, sp.tanh(x), evaluate=False), (x, *ends))
     with pytest.warns(sc.UncertifiedWarning):
-        assert_digits(sc.evaluate(sp.Integral(integrand, (x, *ends))), value.evalf(40), 30)
+        assert_digits(sc.evaluate(integral), value.evalf(40), 30)
 
 
 def test_a_backwards_sum_follows_sympy():

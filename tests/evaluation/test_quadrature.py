@@ -48,7 +48,12 @@ def test_the_radius_covers_the_error_where_little_is_asked(f, low, high, value):
 
 @pytest.mark.parametrize(
     ("f", "low", "high"),
-    [(1 / t, 1, oo), (1 / t, 0, 1), (1 / (3 * t - 1) ** 2, 0, 1), (exp(t / 10**6 - sqrt(t)), 0, oo)],
+    [
+        (1 / t, 1, oo),
+        (1 / t, 0, 1),
+        (1 / (3 * t - 1) ** 2, 0, 1),
+        (exp(t / 10**6 - sqrt(t)), 0, oo),
+    ],
     ids=str,
 )
 def test_a_divergent_integral_is_never_certified(f, low, high):

@@ -160,7 +160,7 @@ def test_checked_states_points_and_digits(short_search):
 
 
 def test_estimates_can_check_but_not_refute():
-    integral = sp.Integral(exp(-x) * x**2, (x, 0, sp.oo))
+    integral = sp.Integral(exp(-x) * x**2 * sp.Max(1, sp.tanh(x), evaluate=False), (x, 0, sp.oo))
     assert prove(Eq(integral, 2, evaluate=False), seconds=AMPLE).status in ("checked", "proved")
     assert prove(Eq(integral, 3, evaluate=False), seconds=AMPLE).status == "undecided"
 

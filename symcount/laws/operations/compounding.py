@@ -6,7 +6,7 @@ from functools import cached_property, partial
 
 import sympy as sp
 
-from symcount.algebra.held import held_power
+from symcount.algebra.held import held_power, substitute
 from symcount.algebra.products import merge_factors
 from symcount.combinatorics import faa_di_bruno
 from symcount.errors import DomainError
@@ -17,7 +17,7 @@ from symcount.laws.derived.probabilities import SHORT_HEAD
 from symcount.laws.operations.node import PROBABILITY, Operation, end_of
 from symcount.laws.protocol import Chance, Counts
 from symcount.laws.sums import tidy
-from symcount.special import taylor_coefficient
+from symcount.special import count_sum, taylor_coefficient
 from symcount.special.sums import new_index
 
 _WRITTEN_OUT = 8
@@ -39,7 +39,14 @@ class Compound(Operation):
         return sp.S.Zero if 0 in ends else sp.oo if sp.oo in ends else sp.Mul(*ends)
 
     def _pgf(self, u: sp.Expr) -> sp.Expr:
+        if u.is_Dummy and u.is_real is None:
+            return substitute(self._function.expr, {self._function.variables[0]: u})
         return self.X._pgf_at(self.Y._pgf_at(u))
+
+    @cached_property
+    def _function(self) -> sp.Lambda:
+        u = sp.Dummy("u")
+        return sp.Lambda(u, self.X._pgf_at(self.Y._pgf_at(u)))
 
     @cached_property
     def _is_explicit(self) -> bool:
@@ -56,18 +63,23 @@ class Compound(Operation):
         if self._is_explicit:
             return coefficient_of(self._pgf, z, n)
         v = sp.Dummy("v")
-        return taylor_coefficient(sp.Lambda(v, self._polynomial(z, n, v)), 0, n)
+        return taylor_coefficient(sp.Lambda(v, self._expansion(z, n, v)), 0, n)
 
-    def _polynomial(self, z: sp.Expr, n: sp.Expr, v: sp.Symbol) -> sp.Expr:
-        """One in v that agrees with the pgf at z + v up to order n."""
+    def _expansion(self, z: sp.Expr, n: sp.Expr, v: sp.Symbol) -> sp.Expr:
+        """A series in v that agrees with the pgf at z + v up to order n."""
         i, j = new_index(), new_index()
+        if z == 0:  # the whole series, which is the same for every n
+            step = count_sum(sp.Lambda(j, self.Y._series(z, j) * v**j), 1, sp.oo)
+            if is_explicit(self.X._pgf):
+                return self.X._pgf(self.Y.pmf(0) + step)
+            return count_sum(sp.Lambda(i, self.X._series(self.Y.pmf(0), i) * step**i), 0, sp.oo)
         step = self._sum(self.Y._series(z, j) * v**j, j, 1, n)
         return self._sum(self.X._series(self.Y._pgf_at(z), i) * step**i, i, 0, n)
 
     def _cdf(self, x: sp.Expr) -> sp.Expr:
         if x.is_Integer and x < SHORT_HEAD:
             return self._sum_of(self.pmf, 0, x)
-        pgf = self._pgf if self._is_explicit else partial(self._polynomial, sp.S.Zero, x)
+        pgf = self._pgf if self._is_explicit else partial(self._expansion, sp.S.Zero, x)
         v = sp.Dummy("v")
         return taylor_coefficient(sp.Lambda(v, pgf(v) / (1 - v)), 0, x)
 

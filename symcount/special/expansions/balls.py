@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, lru_cache, reduce
 from itertools import islice
 from typing import Any, NamedTuple
@@ -16,6 +16,7 @@ from symcount.errors import LimitError
 from symcount.evaluation.conversion import simplest
 from symcount.evaluation.program import Program, exact_point
 from symcount.kernels.balls import Number, exact_integer
+from symcount.kernels.power_series import exponential
 from symcount.special.expansions import exact, functions
 from symcount.special.expansions.series import TooShortError, UndecidedError, compare
 
@@ -25,7 +26,7 @@ _MOST_SPARE_TERMS = 2048
 _UNITS_A_WORD = 0.15  # for each coefficient that an operation forms or reads
 _FINEST_STRIDE = 64
 _VALUATION_WORK = 5000
-_IN_ARB = (sp.exp, sp.sin, sp.cos, sp.tan, sp.atan, sp.erf, sp.erfc, sp.gamma)
+_IN_ARB = (sp.sin, sp.cos, sp.tan, sp.atan, sp.erf, sp.erfc, sp.gamma)
 
 # Those with an elementary derivative, which is expanded and integrated.
 _INTEGRALS = (sp.asin, sp.acos, sp.asinh, sp.atanh, sp.erfi, sp.Ei, sp.lowergamma, sp.uppergamma)
@@ -57,11 +58,20 @@ class BallExpansion:
 
     def coefficient(self, point: Number, n: int, values: Sequence[Number]) -> Number:
         """Raises UndecidedError if the point is singular, or too near one for this precision."""
+        return self._run(point, n, values, _Run.coefficient)
+
+    def coefficients(self, point: Number, n: int, values: Sequence[Number]) -> list[Number]:
+        """All of those up to the nth."""
+        return self._run(point, n, values, _Run.coefficients)
+
+    def _run(
+        self, point: Number, n: int, values: Sequence[Number], read: Callable[[_Run], Any]
+    ) -> Any:
         stride, spare, previous = 1, 0, ctx.cap
         while stride <= _FINEST_STRIDE and spare <= _MOST_SPARE_TERMS:
             try:
                 ctx.cap = (n + spare) * stride + 1
-                return _Run(self, point, n, values, stride).coefficient()
+                return read(_Run(self, point, n, values, stride))
             except TooShortError:
                 spare = 2 * spare + 4
             except _FinerStrideError as error:
@@ -95,6 +105,11 @@ class _Run:
                 raise UndecidedError
         return simplest(series[place] * self._side**n)
 
+    def coefficients(self) -> list[Number]:
+        self.coefficient()  # its checks cover the lower ones
+        series = self._plain(self._of(self._source.g))
+        return [simplest(series[j * self._stride] * self._side**j) for j in range(self._n + 1)]
+
     def _value(self, node: sp.Basic) -> Any:
         return self._source.program(node)(self._values)[0]
 
@@ -125,7 +140,7 @@ class _Run:
         if isinstance(node, sp.log) and len(node.args) == 1:
             return _whole(self._off_cut(self._unit(node.args[0]), (sp.S.Zero,)).log())
         if getattr(node, "is_count_sum", False):
-            return self._of(self._written_out(node))
+            return self._power_series(node) or self._of(self._written_out(node))
         if isinstance(node, sp.Piecewise):
             return self._of(self._branch(node))
         if isinstance(node, (sp.besseli, sp.besselj)) and not node.args[0].has_free(u):
@@ -133,6 +148,23 @@ class _Run:
         if (product := functions.in_basic_functions(node)) is not None:
             return self._of(product)
         return _whole(self._function(node))
+
+    def _power_series(self, node: sp.Expr) -> _Jet | None:
+        """Σ cⱼ bʲ to ∞, for a b that is 0 at the point, so that only the first terms count."""
+        ((j, start, stop),) = node.limits
+        factor, power = node.function.as_independent(self._source.u, as_Add=False)
+        base, exponent = power.as_base_exp()
+        if not (start in (0, 1) and stop is sp.oo and exponent == j) or base.has_free(j):
+            return None
+        if not (inner := self._plain(self._of(base)))[0].is_zero():
+            return None
+        program, orders = self._source.program(factor, j), range(start, inner.prec)
+        terms = [0] * int(start) + [acb(program((fmpq(i), *self._values))[0]) for i in orders]
+        outer = acb_series(terms, prec=inner.prec)
+        if inner.length() == 2 and inner[1] == 1:
+            return _whole(outer)
+        _charge(inner.prec**2 / 4)
+        return _whole(outer(inner))
 
     def _written_out(self, node: sp.Expr) -> sp.Expr:
         """A finite sum, as its terms."""
@@ -213,7 +245,7 @@ class _Run:
         if (n := exact_integer(value)) is None:
             shift, series = self._leading(base)
             logarithm = self._off_cut(series, (sp.S.Zero,)).log()
-            return _Jet(shift * exponent, (logarithm * acb(value)).exp())
+            return _Jet(shift * exponent, exponential(logarithm * acb(value)))
         shift, series = self._of(base) if n >= 0 else self._leading(base)
         result = acb_series([1])
         for bit in f"{abs(n):b}":
@@ -236,6 +268,8 @@ class _Run:
         outer, argument, branch_points = self._source.composition(node)
         inner = self._off_cut(self._plain(self._of(argument)), branch_points)
         _charge(inner.prec * min(inner.length(), inner.prec**0.5))
+        if isinstance(node, sp.exp):
+            return exponential(inner)
         if isinstance(node, _IN_ARB):
             return getattr(inner, type(node).__name__)()
         if isinstance(node, (sp.sinh, sp.cosh)):
