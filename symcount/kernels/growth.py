@@ -40,7 +40,7 @@ class Growth(NamedTuple):
             alike = next((r for r in rates if r.p == rate.p and r.q == rate.q), None)
             rates = [r for r in rates if r is not alike]
             rates.append(rate if alike is None else rate._replace(c=rate.c + alike.c))
-        kept = tuple(rate for rate in rates if not rate.c == 0)
+        kept = tuple(rate for rate in rates if not ball(rate.c).is_zero())
         return Growth(self.c * other.c, self.p + other.p, self.q + other.q, kept)
 
     def power(self, e: Number) -> Growth:
@@ -102,7 +102,7 @@ class Ray:
         raise NoBoundError
 
     def _flat_sum(self, terms: Sequence[Growth]) -> Growth:
-        terms = [self.flat(term) for term in terms if not term.c == 0] or [Growth(ZERO)]
+        terms = [self.flat(term) for term in terms if not ball(term.c).is_zero()] or [Growth(ZERO)]
         lead = max(terms, key=lambda term: term.order)
         others = (self.over(term, lead.p, lead.q) for term in terms if term is not lead)
         return lead._replace(c=sum(others, lead.c))

@@ -22,6 +22,7 @@ from symcount.special.sums import new_index
 
 MAX_TABLE_LENGTH = 1_000_000
 _SHORT_TABLE = 500
+_LOOK_UP = SECOND // 2000  # the most work of a row whose series is kept
 
 
 class CountDistribution(Moments, Ratios, Conveniences):
@@ -54,10 +55,11 @@ class CountDistribution(Moments, Ratios, Conveniences):
         function = lambdify(x, pmf, digits)
         if last > _SHORT_TABLE and pmf.has(taylor_coefficient):
             # Unless a series is kept for them all, these rows grow ever dearer.
-            if last <= MAX_SERIES_ORDER:
-                function([last >> halvings for halvings in range(6, -1, -2)])
+            function(_SHORT_TABLE)
+            again = within(lambda: function(_SHORT_TABLE), None, units=_LOOK_UP)
+            is_kept = last <= MAX_SERIES_ORDER and again is not None
             share = MOST_SECONDS * SECOND / last
-            if within(lambda: function(last // 2), None, units=share) is None:
+            if not is_kept and within(lambda: function(last // 2), None, units=share) is None:
                 raise LimitError(
                     f"{last + 1:,} rows would take more than an estimated {MOST_SECONDS} s; "
                     "ask for fewer rows or digits"

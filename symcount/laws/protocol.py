@@ -62,5 +62,13 @@ class Chance(Protocol):
     def either(self, parts: Sequence[tuple[sp.Expr, SymbolicLaw]], count: int) -> Counts:
         """Each draw from one of the laws, chosen with the probability beside it."""
 
+    def mixed(
+        self, law: SymbolicLaw, t: sp.Symbol, density: sp.Expr, support: Any, count: int
+    ) -> Counts | None:
+        """At most `count` draws, each at its own draw of the symbol t; or None."""
+
+    def kept(self, law: SymbolicLaw, w: sp.Expr, k: sp.Symbol, count: int) -> Counts | None:
+        """Those of `count` draws that pass with a chance in proportion to w(k); or None."""
+
     def between(self, law: SymbolicLaw, low: sp.Expr, high: sp.Expr, count: int) -> Counts | None:
         """Those of `count` draws that lie from low to high, or None if too few would."""

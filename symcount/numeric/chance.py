@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, lru_cache
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -14,12 +15,15 @@ from symcount.evaluation import evaluate
 from symcount.laws.protocol import Counts, SymbolicLaw
 from symcount.numeric.curve import REACH
 from symcount.numeric.law import Law, beyond_reach
+from symcount.numeric.rejection import acceptance, mixed_sampler
 from symcount.numeric.samplers import sampler_of
 from symcount.numeric.sources import DOUBLE_DIGITS
 from symcount.numeric.variates import MOST_DRAWS, draw_array
 
 _LEAST_KEPT = 0.05  # the share of draws that makes rejection worth while
 _TERMS_AT_A_TIME = 2**20
+_TRIAL_DRAWS = 256
+_mixed_sampler, _acceptance = lru_cache(8)(mixed_sampler), lru_cache(8)(acceptance)
 
 
 class Sampler:
@@ -84,6 +88,21 @@ class _Chance:
         for place, (_, law) in enumerate(parts):
             draws[chosen == place] = self.draws(law, int((chosen == place).sum()))
         return draws
+
+    def mixed(
+        self, law: SymbolicLaw, t: sp.Symbol, density: sp.Expr, support: Any, count: int
+    ) -> Counts | None:
+        sampler = _mixed_sampler(law, t, density, tuple(support))
+        return sampler(self._generator, count) if sampler else None
+
+    def kept(self, law: SymbolicLaw, w: sp.Expr, k: sp.Symbol, count: int) -> Counts | None:
+        if (chances := _acceptance(w, k)) is None:
+            return None
+        # A trial with its own seed chooses the method, so the choice cannot bias the draws.
+        if chances(draw_array(self._sampler(law), _TRIAL_DRAWS, 0, np.int64)).mean() < _LEAST_KEPT:
+            return None
+        draws = self.draws(law, count)
+        return draws[self._generator.random(count) < chances(draws)]
 
     def between(self, law: SymbolicLaw, low: sp.Expr, high: sp.Expr, count: int) -> Counts | None:
         # The 1 spares the difference a relative accuracy that it does not need.

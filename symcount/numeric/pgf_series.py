@@ -110,13 +110,19 @@ def _sum(left: _Series, right: _Series) -> _Series:
     )
 
 
+def _total(parts: list[_Series]) -> _Series:
+    """Like signs first, since only the whole may have one sign throughout."""
+    groups = ([part for part in parts if part.sign == sign] for sign in (1, -1, 0))
+    return reduce(_sum, (reduce(_sum, group) for group in groups if group))
+
+
 def _product(left: _Series, right: _Series) -> _Series:
     if left.sign == 0 or right.sign == 0:
         return _scaled(left, right.constant) if left.sign else _scaled(right, left.constant)
     roundings = max(left.roundings, right.roundings)
     tails = _Series(arb(0), left.sign * right.sign, product(left.tail, right.tail), roundings)
     parts = [_scaled(left, right.constant), _scaled(right._replace(constant=arb(0)), left.constant)]
-    return reduce(_sum, sorted([tails, *parts], key=lambda part: part.sign))
+    return _total([tails, *parts])
 
 
 def _from_one(whole: Wide, sign: int, roundings: float) -> _Series:
@@ -209,7 +215,8 @@ class _Expansion:
         if node == formula.variable:
             return _Series(arb(0), 1, Wide.of(1.0 * (np.arange(self._length) == 1)))
         if node.is_Add or node.is_Mul:
-            return reduce(_sum if node.is_Add else _product, map(self.of, node.args))
+            parts = list(map(self.of, node.args))
+            return _total(parts) if node.is_Add else reduce(_product, parts)
         if isinstance(node, (sp.exp, sp.log)) and len(node.args) == 1:
             return (_exp if isinstance(node, sp.exp) else _log)(self.of(node.args[0]))
         if node.is_Pow or isinstance(node, held_power):

@@ -24,7 +24,7 @@ from symcount.special.expansions.series import (
     sign_of,
     vanishes,
 )
-from symcount.special.sums import BoundExpression, canonical
+from symcount.special.sums import BoundExpression, canonical, count_sum
 
 WRITTEN_OUT = 6
 _WORK = 20_000  # products of monomials: a second or so
@@ -49,6 +49,9 @@ class taylor_coefficient(BoundExpression):
         return in_cases(self, _WORK_ON_REQUEST)
 
     def _closed(self, work: int) -> tuple[sp.Expr, sp.Basic] | None:
+        bodies = (inner.body for inner in self.body.atoms(count_sum) if inner.args[2] is sp.oo)
+        if any(s.has_free(self.variable) for body in bodies for s in body.atoms(count_sum)):
+            return None  # a series in a series has no shorter form, and that has no bound
         return _exactly(self.body, self.variable, self.args[1], int(self.args[2]), work)
 
     def _latex(self, printer: Any) -> str:

@@ -302,7 +302,7 @@ def test_the_ratio_of_neighbours_for_plain_symbols():
 def test_a_table_that_would_take_minutes():
     for X, stop, digits in [
         (sc.Poisson(3), 10**6, 20_000),
-        (sc.FromPGF(exp(u**2 - 1), u), 19_000, 30),
+        (sc.FromPGF(exp(u**2 - 1), u), 900_000, 30),
     ]:
         with pytest.raises(sc.LimitError, match="estimated"):
             X.pmf_table(stop, digits)

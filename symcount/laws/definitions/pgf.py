@@ -16,6 +16,7 @@ from symcount.laws.definitions.defined import Definition
 from symcount.laws.derived.from_pgf import GeneratedFamily
 from symcount.laws.parameters import Rules
 from symcount.special import taylor_coefficient
+from symcount.special.expansions.signs import is_absolutely_monotone
 from symcount.special.sums import new_index
 
 
@@ -44,5 +45,7 @@ class FromPGF(Definition, CheckedPMF, GeneratedFamily):
         return self._unit_mass(taylor_coefficient(sp.Lambda(self.u, self.g), 1, 0), "G(1)")
 
     def _validate(self) -> None:
+        if is_absolutely_monotone(self.g, self.u):
+            return
         self._pmf(sp.S.One)  # there is none if g is singular at 0
         super()._validate()

@@ -19,6 +19,7 @@ from symcount.laws.ends import as_ends
 from symcount.laws.integrals import Integrated, gamma_parameters, mixing_integral
 from symcount.laws.operations.node import Operation, end_of, pmf_inside
 from symcount.laws.parameters import Rules
+from symcount.laws.protocol import Chance, Counts
 from symcount.laws.region import Region
 from symcount.special.sums import new_index
 
@@ -111,6 +112,9 @@ class Mixed(Operation):
         if (inside := self._throughout(self.X._is_inside(radius), self._inner)) is sp.false:
             return inside
         return inside & self._integral(self.X._pgf_at(radius)).converges
+
+    def _draw(self, chance: Chance, count: int) -> Counts | None:
+        return chance.mixed(self.X, self.t, self.density, self.support, count)
 
     @cached_property
     def _inner(self) -> Region:

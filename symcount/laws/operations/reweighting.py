@@ -182,6 +182,11 @@ class Weighted(_Reweighted):
     def _coefficient(self, z: sp.Expr, n: sp.Expr) -> sp.Expr:
         return self._by_pgf(z, n) / self._total() if self._falling else super()._coefficient(z, n)
 
+    def _draw(self, chance: Chance, count: int) -> Counts | None:
+        """An explicit term has an exact sampler that rejects far less."""
+        is_explicit = self._term(new_index()) is not None
+        return None if is_explicit else chance.kept(self.X, self.w, self.k, count)
+
     def _has_weighted_moment(self, n: sp.Expr) -> sp.Basic:
         if self.support_end is not sp.oo:
             return sp.true

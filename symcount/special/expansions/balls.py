@@ -161,7 +161,7 @@ class _Run:
         program, orders = self._source.program(factor, j), range(start, inner.prec)
         terms = [0] * int(start) + [acb(program((fmpq(i), *self._values))[0]) for i in orders]
         outer = acb_series(terms, prec=inner.prec)
-        if inner.length() == 2 and inner[1] == 1:
+        if inner.prec == 1 or (inner.length() == 2 and inner[1] == 1):
             return _whole(outer)
         _charge(inner.prec**2 / 4)
         return _whole(outer(inner))

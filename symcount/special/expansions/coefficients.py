@@ -49,11 +49,12 @@ class Coefficients:
         length = len(kept.coefficients)
         if n < length and kept.bits >= ctx.prec:
             return kept.coefficients[n]
-        is_lone = n > 4 * length and n >= _LEAST_FAR and 200 * kept.integrals < n
+        is_lone = n > length * 9 // 8 and n >= _LEAST_FAR and 200 * kept.integrals < n
         if point == 0 and (is_lone or n > MAX_SERIES_ORDER) and n <= _HIGHEST_FAR:
             kept.integrals += 1
             if (value := self._by_integral(n, values)) is not None:
                 return value
+            kept.integrals += n // 200  # the next would fail too
         if not is_exact or point != 0 or n > MAX_SERIES_ORDER:
             return None
         if n >= length:

@@ -119,6 +119,8 @@ def _general_derivative(g: sp.Expr, u: sp.Symbol, k: sp.Symbol) -> sp.Expr | Non
         if not degrees or len(g.ap) <= len(g.bq):
             return derivative
         return sp.Piecewise((derivative, k <= sp.Min(*degrees)), (0, True))
+    if any(f.has_free(u) for e in g.atoms(sp.exp) for f in e.args[0].atoms(sp.exp)):
+        return None  # it grows too fast for either form below
     rate = compact(sp.Add(*(merge_factors(part / g) for part in sp.Add.make_args(g.diff(u)))))
     if not rate.has_free(u):
         return g * rate**k
