@@ -104,6 +104,11 @@ class Majorant:
             order, x = self._rising(expr.args[0]), expr.args[1]
             self._positive.append(x)
             return held_power(x, order) / order
+        if hasattr(expr, "_cauchy_bound") and not expr.args[0].has_free(k):
+            radius = 1 + 6 / sp.sqrt(_K)  # inside any disc larger than the unit one, from some K on
+            if (found := expr._cauchy_bound(radius)) is not None:
+                self._positive += found[1]
+                return found[0] * held_power(radius, -self._rising(expr.args[-1]))
         if isinstance(expr, sp.bell) and len(expr.args) <= 2 and (expr.args[0] - k).is_Integer:
             # Σ Bₙ(x) rⁿ/n! = exp(x(eʳ − 1)) has no negative term if x, r > 0, so it exceeds each.
             n, x = self._rising(expr.args[0]), self._above((*expr.args, sp.S.One)[1])

@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from symcount.algebra.held import substitute
+from symcount.algebra.held import held_power, substitute
 from symcount.algebra.polynomials import compact, is_elementary
 from symcount.errors import DomainError, PrecisionError
 from symcount.evaluation.arithmetic import whole_number
@@ -24,6 +24,7 @@ from symcount.special.expansions.series import (
     sign_of,
     vanishes,
 )
+from symcount.special.expansions.signs import is_absolutely_monotone
 from symcount.special.sums import BoundExpression, canonical, count_sum
 
 WRITTEN_OUT = 6
@@ -53,6 +54,18 @@ class taylor_coefficient(BoundExpression):
         if any(s.has_free(self.variable) for body in bodies for s in body.atoms(count_sum)):
             return None  # a series in a series has no shorter form, and that has no bound
         return _exactly(self.body, self.variable, self.args[1], int(self.args[2]), work)
+
+    def _cauchy_bound(self, radius: sp.Expr) -> tuple[sp.Expr, list[sp.Expr]] | None:
+        """g(R), which is at least every aₙRⁿ if none is negative, and what must then be positive.
+
+        The base of a negative power falls along the axis, so g converges while each is positive.
+        """
+        g, u = self.body, self.variable
+        if self.args[1] != 0 or not is_absolutely_monotone(g, u):
+            return None
+        powers = (p.args for p in g.atoms(sp.Pow, held_power) if p.has_free(u))
+        bases = [substitute(base, {u: radius}) for base, e in powers if e.is_negative]
+        return substitute(g, {u: radius}), bases
 
     def _latex(self, printer: Any) -> str:
         variable, body = self._readable()

@@ -97,3 +97,11 @@ def test_a_compound_of_laws_whose_pgf_is_not_elementary(outer):
     law = outer.compound(summand)
     np.testing.assert_allclose(list(map(float, law.pmf_table(40, 15))), total, rtol=1e-11)
     assert float(sc.evaluate(law.cdf(40), 15)) == pytest.approx(total.sum(), rel=1e-11)
+
+
+@pytest.mark.parametrize("g", [exp(2 * exp(u - 1) - 2), exp(3 / (3 - u) - R(3, 2))], ids=str)
+def test_a_sum_over_coefficients_is_certified(g):
+    k = sp.Symbol("k", integer=True, nonnegative=True)
+    total = sp.Sum(sc.FromPGF(g, u).pmf(k) / (k + 1), (k, 0, sp.oo))
+    sc.enclose(total, 20)
+    assert sc.decimal_string(total, 20) == sc.decimal_string(sp.Integral(g, (u, 0, 1)), 20)
