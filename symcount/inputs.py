@@ -130,6 +130,8 @@ class _Printer(sp.StrPrinter):
 
 
 def _convert(value: Any, name: str) -> sp.Expr:
+    if type(value) is int:
+        return sp.Integer(value)
     if isinstance(value, sp.Expr) and not value.is_Matrix:
         parts = checked_parts(value, name) if value.args else [value]
         floats = [part for part in parts if isinstance(part, sp.Float)]

@@ -16,10 +16,13 @@ from symcount.fitting.climb import climb
 from symcount.fitting.edges import Maximum, settle
 from symcount.fitting.hints import Observed
 from symcount.fitting.model import Model, model_of
+from symcount.fitting.moments import moment_estimate
 from symcount.fitting.ranges import Values
 from symcount.fitting.surface import MOST_LAWS, Point, Surface
 
 MANY_COUNTS = 150
+LARGE_SAMPLE = 1000
+AGREEMENT = 3.0  # in the log-likelihood
 GRID_POINTS = 48
 SCATTERED_POINTS = 400
 
@@ -61,6 +64,13 @@ class Search:
             if start := surface.at(surface.chart.coordinates(seed, reach=4)):
                 return settle(surface, start)
         seeds = []
+        if (start := moment_estimate(surface)) is not None:
+            # In a large sample, two consistent estimates that agree have found the one high peak.
+            maximum = settle(surface, start)
+            is_near = maximum.summit.point.value - start.value < AGREEMENT
+            if surface.size >= LARGE_SAMPLE and is_near and maximum.summit.converged:
+                return maximum
+            seeds.append(maximum.summit.point.values)
         for family, embed in model.hints.nested.items():
             with suppress(DataError):
                 seeds.append(ones | embed(**self.maximum(model_of(family), {}).summit.point.values))

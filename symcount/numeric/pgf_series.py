@@ -8,6 +8,7 @@ is left to ball arithmetic.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache, reduce
 from typing import NamedTuple
 
@@ -17,15 +18,12 @@ from flint import arb
 
 from symcount.algebra.held import held_power
 from symcount.errors import SymcountError
-from symcount.evaluation.holomorphic import Constants, Formula, UnsupportedError
+from symcount.evaluation.holomorphic import Constants, Formula, Holomorphic, UnsupportedError
 from symcount.kernels.balls import Number, ball, exact_integer, working_precision
-from symcount.laws.protocol import SymbolicLaw
 from symcount.numeric.deviance import Array
 from symcount.numeric.wide import Wide, aligned, product, running_products, solved
 
-LONGEST = 98_304
 _BITS = 256
-_VARIABLE = sp.Dummy("u")
 
 
 class _Series(NamedTuple):
@@ -46,8 +44,18 @@ class _Series(NamedTuple):
 
 
 class PGFSeries:
-    def __init__(self, law: SymbolicLaw, symbols: Sequence[sp.Symbol]) -> None:
-        self._pgf, self._constants = law._pgf(_VARIABLE), Constants(_VARIABLE, symbols)
+    longest = 98_304
+
+    def __init__(self, pgf: sp.Lambda, symbols: Sequence[sp.Symbol]) -> None:
+        self._pgf, self._constants = pgf.expr, Constants(pgf.variables[0], symbols)
+
+    def mean_and_variance(self, values: Sequence[Number]) -> tuple[float, float]:
+        """Roughly, by differences of log E e^(−hX), or NaN."""
+        with working_precision(_BITS), suppress(UnsupportedError):
+            pgf, h = Holomorphic(Formula(self._constants, values)).of(self._pgf), arb(2) ** -60
+            once, twice = (pgf((-j * h).exp()).real.log() for j in (1, 2))
+            return float(-once / h), float((twice - 2 * once) / h**2)
+        return np.nan, np.nan
 
     def logpmf(self, values: Sequence[Number], length: int, tolerance: float) -> Array:
         """At the first counts. It is NaN where its error may be above `tolerance`.

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import partial
-from typing import Any, Protocol
+from functools import cache, partial
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 import sympy as sp
@@ -23,9 +23,11 @@ from symcount.kernels.balls import ball, working_precision
 from symcount.laws.protocol import SymbolicLaw
 from symcount.numeric.deviance import Array
 from symcount.numeric.mixture import MixtureLaw
-from symcount.numeric.structure import INDEX, Fractional, is_smooth
+from symcount.numeric.structure import INDEX, Fractional, is_smooth, pgf_to_expand
 from symcount.numeric.term_law import TermLaw
-from symcount.special import taylor_coefficient
+
+if TYPE_CHECKING:
+    from symcount.numeric.pgf_series import PGFSeries
 
 _SERIES_ERROR = 1e-10
 _BALL_BITS = (80, 320, 1280)
@@ -49,11 +51,13 @@ def compile_law(distribution: SymbolicLaw, symbols: Sequence[sp.Symbol]) -> Call
         build = partial(_mixture_law, compile_doubles(symbols, list(distribution._mixture())))
     elif (term := distribution._term(INDEX)) is not None:
         build = _TermCompiler(term, distribution.support_end, symbols)
+    elif (pgf := pgf_to_expand(distribution)) is not None:
+        from symcount.numeric.pgf_series import PGFSeries  # SciPy's BLAS is slow to load
+
+        in_balls = cache(lambda: Program([distribution.pmf(INDEX)], [*symbols, INDEX]))
+        build = partial(_SeriesLaw, PGFSeries(pgf, symbols), in_balls)
     else:
-        pmf = distribution.pmf(INDEX)
-        build = partial(_BallLaw, Program([pmf], [*symbols, INDEX]))
-        if pmf.has(taylor_coefficient):
-            build = _series_builder(distribution, symbols, build)
+        build = partial(_BallLaw, Program([distribution.pmf(INDEX)], [*symbols, INDEX]))
 
     def law_at(*values: float) -> QuickLaw:
         floats = np.array(values, float)
@@ -143,26 +147,22 @@ class _TermCompiler:
         )
 
 
-def _series_builder(
-    law: SymbolicLaw, symbols: list[sp.Symbol], in_balls: Callable[..., QuickLaw]
-) -> Callable[..., QuickLaw]:
-    from symcount.numeric.pgf_series import LONGEST, PGFSeries  # SciPy's BLAS is slow to load
+class _SeriesLaw:
+    """A family known by its pgf: its power series in doubles, and balls where that is in doubt."""
 
-    series = PGFSeries(law, symbols)
+    def __init__(self, series: PGFSeries, in_balls: Callable[[], Program], *values: float) -> None:
+        self._series, self._in_balls, self._values = series, in_balls, values
 
-    class SeriesLaw:
-        def __init__(self, *values: float) -> None:
-            self._values = values
+    def logpmf(self, counts: Array) -> Array:
+        logs, length = np.full(len(counts), np.nan), int(counts.max(initial=0)) + 1
+        if length <= self._series.longest:
+            logs = self._series.logpmf(list(map(arb, self._values)), length, _SERIES_ERROR)[counts]
+        if (doubtful := np.isnan(logs)).any():
+            logs[doubtful] = _BallLaw(self._in_balls(), *self._values).logpmf(counts[doubtful])
+        return logs
 
-        def logpmf(self, counts: Array) -> Array:
-            logs = np.full(len(counts), np.nan)
-            if (length := int(counts.max(initial=0)) + 1) <= LONGEST:
-                logs = series.logpmf(list(map(arb, self._values)), length, _SERIES_ERROR)[counts]
-            if (doubtful := np.isnan(logs)).any():
-                logs[doubtful] = in_balls(*self._values).logpmf(counts[doubtful])
-            return logs
-
-    return SeriesLaw
+    def mean_and_variance(self) -> tuple[float, float]:
+        return self._series.mean_and_variance(list(map(arb, self._values)))
 
 
 class _BallLaw:

@@ -17,8 +17,7 @@ from symcount.kernels.balls import working_precision
 from symcount.laws.protocol import SymbolicLaw
 from symcount.numeric.deviance import Array
 from symcount.numeric.mixture import MixtureLaw
-from symcount.numeric.structure import INDEX, Fractional, is_smooth
-from symcount.special import taylor_coefficient
+from symcount.numeric.structure import INDEX, Fractional, is_smooth, pgf_to_expand
 
 DOUBLE_DIGITS = 17
 _SERIES_TOLERANCE = 1e-11
@@ -89,17 +88,18 @@ class TermSource:
         return arb.nan()
 
 
-class SeriesSource(TermSource):
+class SeriesSource:
     """The power series of the pgf in doubles, and balls where that is in doubt."""
 
-    def __init__(self, distribution: SymbolicLaw, term: sp.Expr) -> None:
-        from symcount.numeric.pgf_series import LONGEST, PGFSeries  # SciPy's BLAS is slow to load
+    smooth = False
 
-        super().__init__(distribution, term)
-        series = PGFSeries(distribution, [])
+    def __init__(self, distribution: SymbolicLaw, pgf: sp.Lambda) -> None:
+        from symcount.numeric.pgf_series import PGFSeries  # SciPy's BLAS is slow to load
+
+        self._in_balls, series = cache(lambda: _by_pmf(distribution)), PGFSeries(pgf, [])
         self._table = cache(lambda length: series.logpmf([], length, _SERIES_TOLERANCE))
         # A count always has the same table, so its value never depends on what else was asked.
-        self._lengths = [LONGEST >> shift for shift in (8, 6, 4, 2, 0)]
+        self._lengths = [series.longest >> shift for shift in (8, 6, 4, 2, 0)]
 
     def tabulated(self, counts: Array) -> Array:
         """NaN where a count needs balls."""
@@ -111,7 +111,8 @@ class SeriesSource(TermSource):
 
     def __call__(self, counts: Array) -> Array:
         values = self.tabulated(counts)
-        values[np.isnan(values)] = super().__call__(counts[np.isnan(values)])
+        if (doubtful := np.isnan(values)).any():
+            values[doubtful] = self._in_balls()(counts[doubtful])
         return values
 
 
@@ -146,13 +147,19 @@ def _mixture_law(alpha: sp.Expr, beta: sp.Expr, delta: sp.Expr, mu: sp.Expr) -> 
     return MixtureLaw(a, a * d + to_fraction(beta - alpha * delta), d, to_fraction(mu))
 
 
-def source_of(distribution: SymbolicLaw) -> TermSource | MixtureSource:
+def source_of(distribution: SymbolicLaw) -> TermSource | SeriesSource | MixtureSource:
     """The quickest source that the structure of a numeric distribution allows."""
     if isinstance(distribution, Fractional):
         law = _mixture_law(*distribution._mixture())
         if law.suits_doubles():
             return MixtureSource(distribution, law)
-    if (term := distribution._term(INDEX)) is None:
-        # Counts past the end of the support never reach a source.
-        term = distribution.pmf(INDEX).xreplace({sp.Le(INDEX, distribution.support_end): sp.true})
-    return (SeriesSource if term.has(taylor_coefficient) else TermSource)(distribution, term)
+    if (term := distribution._term(INDEX)) is not None:
+        return TermSource(distribution, term)
+    pgf = pgf_to_expand(distribution)
+    return _by_pmf(distribution) if pgf is None else SeriesSource(distribution, pgf)
+
+
+def _by_pmf(distribution: SymbolicLaw) -> TermSource:
+    """Counts past the end of the support never reach a source."""
+    term = distribution.pmf(INDEX).xreplace({sp.Le(INDEX, distribution.support_end): sp.true})
+    return TermSource(distribution, term)

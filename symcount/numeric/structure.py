@@ -9,6 +9,7 @@ import sympy as sp
 from symcount.algebra.decomposition import linear_parts
 from symcount.algebra.held import held_gamma, held_power, substitute
 from symcount.laws.protocol import SymbolicLaw
+from symcount.special import taylor_coefficient
 
 INDEX = sp.Dummy("k", integer=True, nonnegative=True)
 _TABULATED = 64  # the counts below this are never interpolated
@@ -21,6 +22,14 @@ class Fractional(SymbolicLaw, Protocol):
 
     def _mixture(self) -> tuple[sp.Expr, sp.Expr, sp.Expr, sp.Expr]:
         """α, β, δ and μ."""
+
+
+def pgf_to_expand(law: SymbolicLaw) -> sp.Lambda | None:
+    """The pgf, if each probability would take a Taylor coefficient anyway."""
+    if (pgf := law._only_pgf()) is not None:
+        return pgf
+    u = sp.Dummy("u")
+    return sp.Lambda(u, law._pgf(u)) if law.pmf(INDEX).has(taylor_coefficient) else None
 
 
 def is_smooth(term: sp.Expr) -> bool:

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import sympy as sp
 from flint import arb, fmpq
+from scipy.stats import poisson
 from sympy import Rational as R
 from sympy import exp, log, sqrt
 
@@ -15,11 +16,6 @@ from symcount.numeric.pgf_series import PGFSeries
 from symcount.special.expansions.balls import BallExpansion
 
 u = sp.Symbol("u")
-
-
-class Stated:
-    def __init__(self, g):
-        self._pgf = sp.Lambda(u, g)
 
 
 def neyman(rate, size, n):
@@ -51,7 +47,7 @@ def neyman(rate, size, n):
     ids=str,
 )
 def test_doubles_agree_with_balls(g):
-    logs = PGFSeries(Stated(g), []).logpmf([], 300, 1e-11)
+    logs = PGFSeries(sp.Lambda(u, g), []).logpmf([], 300, 1e-11)
     with working_precision(700):
         balls = map(arb, BallExpansion(g, u, []).coefficients(fmpq(0), 299, []))
         expected = [-np.inf if c.contains(0) else float(c.log()) for c in balls]
@@ -59,7 +55,7 @@ def test_doubles_agree_with_balls(g):
 
 
 def test_a_negative_coefficient_is_left_to_balls():
-    assert np.isnan(PGFSeries(Stated(exp(2 * u - u**2 - 1)), []).logpmf([], 9, 1e-11)).all()
+    assert np.isnan(PGFSeries(sp.Lambda(u, exp(2 * u - u**2 - 1)), []).logpmf([], 9, 1e-11)).all()
 
 
 def test_neyman_type_a_near_and_far():
@@ -105,3 +101,18 @@ def test_a_sum_over_coefficients_is_certified(g):
     total = sp.Sum(sc.FromPGF(g, u).pmf(k) / (k + 1), (k, 0, sp.oo))
     sc.enclose(total, 20)
     assert sc.decimal_string(total, 20) == sc.decimal_string(sp.Integral(g, (u, 0, 1)), 20)
+
+
+@pytest.mark.parametrize(("rate", "size", "draws"), [(20, 15, 2000), (2, 60, 150)])
+def test_the_fit_of_neyman_type_a_is_the_highest_peak(rate, size, draws):
+    generator, (a, b) = np.random.default_rng(2), sp.symbols("a b", positive=True)
+    counts = generator.poisson(size * generator.poisson(rate, draws))
+    result = sc.fit(sc.Poisson(a).compound(sc.Poisson(b)), counts)
+    (values, frequencies), j = np.unique(counts, return_counts=True), np.arange(120)
+
+    def loglik(a, b):
+        return frequencies @ np.log(poisson.pmf(j, a) @ poisson.pmf(values, b * j[:, None]))
+
+    assert result.loglik == pytest.approx(loglik(**result.params), rel=1e-12)
+    sizes = size * np.geomspace(0.45, 2.2, 25)
+    assert all(loglik(counts.mean() / b, b) <= result.loglik for b in sizes)

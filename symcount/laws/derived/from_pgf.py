@@ -30,9 +30,21 @@ def _general_coefficient(g: sp.Expr, point: sp.Expr) -> sp.Expr | None:
     return general_coefficient(g, _VARIABLE, point, _INDEX)
 
 
+def as_function(pgf: Callable[[sp.Expr], sp.Expr]) -> sp.Lambda:
+    """In the one variable used here. Each change of variable makes SymPy build it all again."""
+    if isinstance(pgf, sp.Lambda) and pgf.variables == (_VARIABLE,):
+        return pgf
+    return sp.Lambda(_VARIABLE, substitute(pgf(u := sp.Dummy("u")), {u: _VARIABLE}))
+
+
+def without_formula(pgf: sp.Lambda) -> sp.Lambda | None:
+    """`pgf`, if its coefficients have no formula."""
+    return pgf if _general_coefficient(as_function(pgf).expr, sp.S.Zero) is None else None
+
+
 def coefficient_of(pgf: Callable[[sp.Expr], sp.Expr], z: sp.Expr, n: sp.Expr) -> sp.Expr:
     """The nth Taylor coefficient at z."""
-    g = substitute(pgf(u := sp.Dummy("u")), {u: _VARIABLE})
+    g = as_function(pgf).expr
     if (general := _general_coefficient(g, z)) is None:
         value = taylor_coefficient(sp.Lambda(_VARIABLE, g), z, n)
         is_short = isinstance(value, taylor_coefficient) and n.is_Integer and n <= WRITTEN_OUT
@@ -42,8 +54,8 @@ def coefficient_of(pgf: Callable[[sp.Expr], sp.Expr], z: sp.Expr, n: sp.Expr) ->
 
 def is_explicit(pgf: Callable[[sp.Expr], sp.Expr]) -> bool:
     """Whether a pgf is elementary in its variable, and so has a quick series of any length."""
-    u = sp.Dummy("u")
-    parts = (p for p in sp.preorder_traversal(pgf(u)) if p.args and p.has_free(u))
+    (u,), g = pgf.args if isinstance(pgf, sp.Lambda) else ((v := sp.Dummy("u"),), pgf(v))
+    parts = (p for p in sp.preorder_traversal(g) if p.args and p.has_free(u))
     return all(isinstance(p, (sp.Add, sp.Mul, sp.Pow, held_power, sp.exp, sp.log)) for p in parts)
 
 
@@ -63,6 +75,10 @@ class GeneratedFamily(CountDistribution):
             return taylor_coefficient(self._function, u, 0)
         return value
 
+    def _only_pgf(self) -> sp.Lambda | None:
+        is_inherited = type(self)._coefficient is GeneratedFamily._coefficient
+        return without_formula(self._function) if is_inherited else None
+
     def _converges_at(self, radius: sp.Expr) -> sp.Basic:
         k = new_index()
         terms = tail_terms(self._coefficient(sp.S.Zero, k) * radius**k, k)
@@ -71,7 +87,7 @@ class GeneratedFamily(CountDistribution):
         return sp.Eq(converges_at(self._function, radius), 1)
 
     def _coefficient(self, z: sp.Expr, n: sp.Expr) -> sp.Expr:
-        return coefficient_of(self._generating, z, n)
+        return coefficient_of(self._function, z, n)
 
     def _has_moment(self, n: sp.Expr) -> sp.Basic:
         """Past the orders that are written out, an infinite moment shows when it is evaluated."""

@@ -81,6 +81,10 @@ class Probabilities(Parametrized):
         """The pmf from 0 to `support_end`, up to a constant factor, if that is explicit."""
         return None
 
+    def _only_pgf(self) -> sp.Lambda | None:
+        """The pgf, if it is known that the pmf has no formula but as its Taylor coefficient."""
+        return None
+
     def _from_start(self, term: Callable[[sp.Expr], sp.Expr], k: sp.Expr) -> sp.Expr:
         """`term(k)`, or 0 below the support."""
         if (below := k < self.support_start) is sp.true:

@@ -6,13 +6,13 @@ from functools import cached_property, partial
 
 import sympy as sp
 
-from symcount.algebra.held import held_power, substitute
+from symcount.algebra.held import held_power
 from symcount.algebra.products import merge_factors
 from symcount.combinatorics import faa_di_bruno
 from symcount.errors import DomainError
 from symcount.laws.base import CountDistribution
 from symcount.laws.comparisons import compared
-from symcount.laws.derived.from_pgf import coefficient_of, is_explicit
+from symcount.laws.derived.from_pgf import as_function, coefficient_of, is_explicit, without_formula
 from symcount.laws.derived.probabilities import SHORT_HEAD
 from symcount.laws.operations.node import PROBABILITY, Operation, end_of
 from symcount.laws.protocol import Chance, Counts
@@ -39,18 +39,18 @@ class Compound(Operation):
         return sp.S.Zero if 0 in ends else sp.oo if sp.oo in ends else sp.Mul(*ends)
 
     def _pgf(self, u: sp.Expr) -> sp.Expr:
-        if u.is_Dummy and u.is_real is None:
-            return substitute(self._function.expr, {self._function.variables[0]: u})
         return self.X._pgf_at(self.Y._pgf_at(u))
 
     @cached_property
     def _function(self) -> sp.Lambda:
-        u = sp.Dummy("u")
-        return sp.Lambda(u, self.X._pgf_at(self.Y._pgf_at(u)))
+        return as_function(self._pgf)
+
+    def _only_pgf(self) -> sp.Lambda | None:
+        return without_formula(self._function) if self._is_explicit else None
 
     @cached_property
     def _is_explicit(self) -> bool:
-        return is_explicit(self._pgf)
+        return is_explicit(self._function)
 
     def _coefficient(self, z: sp.Expr, n: sp.Expr) -> sp.Expr:
         if n == 0:
@@ -61,7 +61,7 @@ class Compound(Operation):
             inner = [sp.factorial(j) * self.Y._series(z, j) for j in orders]
             return faa_di_bruno(n, outer, inner) / sp.factorial(n)
         if self._is_explicit:
-            return coefficient_of(self._pgf, z, n)
+            return coefficient_of(self._function, z, n)
         v = sp.Dummy("v")
         return taylor_coefficient(sp.Lambda(v, self._expansion(z, n, v)), 0, n)
 
