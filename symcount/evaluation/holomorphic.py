@@ -117,7 +117,7 @@ class Holomorphic:
             value = ball(formula.value(node))
             return lambda _: value
         if node == formula.variable:
-            return (lambda x: (sign * x).exp()) if sign else lambda z: z
+            return (lambda x: (x * sign).exp()) if sign else lambda z: z
         if node.is_Add or node.is_Mul:
             parts, operation = list(map(self.of, node.args)), add if node.is_Add else mul
             return lambda z: reduce(operation, [part(z) for part in parts])
@@ -192,8 +192,8 @@ class Holomorphic:
 def _leading_power(node: sp.Expr, s: sp.Symbol, sign: int) -> tuple[sp.Expr, sp.Expr]:
     """(node/sᵖ, p), for the power of s that leads as s^sign grows, if that is plain to see."""
     if node.is_Mul:
-        rests, powers = zip(*(_leading_power(f, s, sign) for f in node.args), strict=True)
-        return sp.Mul(*rests), sp.Add(*powers)
+        rests, parts = zip(*(_leading_power(f, s, sign) for f in node.args), strict=True)
+        return sp.Mul(*rests), sp.Add(*parts)
     is_low = node.is_Add and all(p.exp in (2, 3) for p in node.atoms(sp.Pow) if p.has_free(s))
     terms = sp.Add.make_args(sp.expand(node) if is_low and node.is_polynomial(s) else node)
     pairs = [term.as_independent(s, as_Add=False) for term in terms]

@@ -21,7 +21,7 @@ def moment_estimate(surface: Surface) -> Point | None:
     def misses(place: Array) -> Array:
         values = surface.chart.values(place)
         law = surface.model.law(values) if values is not None else None
-        if not hasattr(law, "mean_and_variance"):
+        if law is None or not hasattr(law, "mean_and_variance"):
             raise ArithmeticError
         return np.log(np.divide(law.mean_and_variance(), [surface.mean, variance]))[:count]
 

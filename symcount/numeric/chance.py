@@ -15,7 +15,7 @@ from symcount.evaluation import evaluate
 from symcount.laws.protocol import Counts, SymbolicLaw
 from symcount.numeric.curve import REACH
 from symcount.numeric.law import Law, beyond_reach
-from symcount.numeric.rejection import acceptance, mixed_sampler
+from symcount.numeric.rejection import Draw, acceptance, mixed_sampler
 from symcount.numeric.samplers import sampler_of
 from symcount.numeric.sources import DOUBLE_DIGITS
 from symcount.numeric.variates import MOST_DRAWS, draw_array
@@ -23,7 +23,8 @@ from symcount.numeric.variates import MOST_DRAWS, draw_array
 _LEAST_KEPT = 0.05  # the share of draws that makes rejection worth while
 _TERMS_AT_A_TIME = 2**20
 _TRIAL_DRAWS = 256
-_mixed_sampler, _acceptance = lru_cache(8)(mixed_sampler), lru_cache(8)(acceptance)
+_mixed_sampler: Callable[..., Draw | None] = lru_cache(8)(mixed_sampler)
+_acceptance = lru_cache(8)(acceptance)
 
 
 class Sampler:

@@ -107,7 +107,8 @@ def _doubt(piece: Piece) -> arb:
 
 def _cells(rays: list[RayIntegrand]) -> Array | None:
     """Rows of the ray, start and width of each cell, and of bounds on width times height."""
-    pieces, rows = Pieces(rays, _doubt), []
+    pieces = Pieces(rays, _doubt)
+    rows: list[list[float]] = []
     for _ in range(2 * _MOST_CELLS):
         if not pieces:
             return np.array(rows).T

@@ -27,7 +27,7 @@ class Wide(NamedTuple):
     exponents: Array
 
     @classmethod
-    def of(cls, values: Array, exponents: Array | float = 0.0) -> Wide:
+    def of(cls, values: Array | float, exponents: Array | float = 0.0) -> Wide:
         mantissas, more = np.frexp(values)
         return cls(mantissas, np.where(mantissas == 0, -np.inf, more + exponents))
 
@@ -52,7 +52,7 @@ class Wide(NamedTuple):
         level = exponents.max()
         return _plain(self.mantissas[:stop], exponents - level), level
 
-    def put(self, places: Array | slice, other: Wide) -> None:
+    def put(self, places: Array | slice | int, other: Wide) -> None:
         self.mantissas[places], self.exponents[places] = other
 
 
@@ -99,7 +99,7 @@ def product(left: Wide, right: Wide) -> Wide:
     left, right = sorted((left, right), key=lambda w: np.count_nonzero(w.mantissas))
     result = Wide.of(np.zeros(n))
     if len(terms := np.flatnonzero(left.mantissas)) <= _FEW_TERMS:
-        for j in terms:
+        for j in terms.tolist():
             term = right.shifted(j).times(left.mantissas[j], left.exponents[j])
             first, second, exponents = aligned(result, term)
             result = Wide.of(first + second, exponents)
@@ -108,7 +108,7 @@ def product(left: Wide, right: Wide) -> Wide:
     pending = [np.flatnonzero(np.fft.irfft(spectra[0] * spectra[1])[:n] > 0.5)]  # not exactly 0
     while pending:
         if len(places := pending.pop()) <= 2:
-            for k in places:
+            for k in places.tolist():
                 result.put(k, Wide.of(*_one_of_product(left, right, k)))
         elif (stretch := _stretch_of_product(left, right, places)) is not None:
             result.put(places, stretch)
