@@ -36,6 +36,7 @@ EFFORT = int(os.environ.get("SYMCOUNT_TEST_EFFORT", "1"))
 # The usual ends of domains, more than once, and some points between them.
 EDGES = tuple(map(Fraction, "0 0 0 1 1 1 -1 -1 2 2 -2 3 4 1/2 -1/2 1/3 3/2 -3/2 2/3 1/8".split()))  # noqa: SIM905
 COMPLEX = (mp.mpc(0, 1), mp.mpc(-0.25, 0.5), mp.mpc(1.5, -2))
+SERIES = ("prabhakar", "mittag_leffler", "wright", "m_wright", "eta")
 _KNOWN = {}
 _RELATIONS = ("lt", "le", "eq", "ne")
 _TESTS = {
@@ -117,7 +118,7 @@ class Oracle:
             return mul(s - ord(args[0][0]) % 3 - 1, power(s * s + 3, -ONE))
         if head in ("add", "mul"):
             return tidy(MEANINGS[head](*values))
-        self._work -= 3
+        self._work -= 200 if head in SERIES else 3
         return _remembered(head, values, lambda: MEANINGS[head](*values))
 
     def _decided(self, test, point):
@@ -227,9 +228,9 @@ def truth(formula, point, *, digits=14, work=30_000):
         return Oracle(work).truth(frozen(formula), point)
 
 
-def allowed_point(assuming, names, random, pool=EDGES, work=30_000):
+def allowed_point(assuming, names, random, pool, oracle):
     """A point where the assumptions hold, often at their edges, or None if none was hit."""
-    pending, point, oracle = conjuncts(("and", *assuming)), {}, Oracle(work)
+    pending, point = conjuncts(("and", *assuming)), {}
     names = sorted(names)
     random.shuffle(names)
     with mp.workdps(42):
@@ -254,8 +255,9 @@ def trial(assuming, conclusion, random, points, pool=EDGES, work=30_000):
     """Count the points where `conclusion` is true, or unsure. Fail at one where it is false."""
     assuming, conclusion = frozen(assuming), frozen(conclusion)
     names, tally, seen = free(("and", conclusion, *assuming)), Counter(), []
+    oracle = Oracle(work * points)
     for _ in range(4 * points if names else 1):
-        point = allowed_point(assuming, names, random, pool, work)
+        point = allowed_point(assuming, names, random, pool, oracle)
         if point is None or point in seen:
             continue
         seen.append(point)

@@ -7,12 +7,13 @@ ledger is drawn on. `pytest -s` shows the counts.
 import json
 import os
 from collections import Counter, defaultdict
+from itertools import accumulate
 from random import Random
 
 import pytest
 import sympy as sp
 from checker.mutations import mutant
-from checker.oracle import conjuncts, frozen, trial
+from checker.oracle import SERIES, conjuncts, frozen, trial
 from sympy import Eq, Sum, exp, factorial, gamma, log, oo
 
 from symcount import check, paper_claims, prove
@@ -103,6 +104,13 @@ def originals():
     return groups
 
 
+def weight(data, group):
+    """Rare rules get more than their share, and series, which are slow to judge, get less."""
+    statement = json.dumps([data["claim"], data["assuming"]])
+    is_slow = any(f'["{head}"' in statement for head in ("oo", *SERIES))
+    return len(group) ** -0.4 / (8 if is_slow else 1)
+
+
 def asserted(data):
     """The claim, whose equations hold wherever both sides have values, and the last formula."""
     claims = [
@@ -119,16 +127,17 @@ def outcome(data, random, judged):
         return "refused"
     statement = frozen(data["assuming"]), asserted(data)
     if statement not in judged:
-        judged[statement] = trial(*statement, random, points=4, work=3000)
+        judged[statement] = trial(*statement, random, points=4, work=2000)
     tally = judged[statement]
     return "true" if tally["true"] else "unsure" if tally else "no allowed point"
 
 
 def test_accepted_mutants_are_true(originals):
     random, tally, judged, cheap, seen, false = Random(SEED), Counter(), {}, {}, set(), []
-    groups = [*originals.values(), *[originals["whole"]] * 3, *[originals["algebra"]] * 2]
+    pool = [(data, weight(data, group)) for group in originals.values() for data in group]
+    weights = list(accumulate(share for _, share in pool))
     while tally.total() < MUTANTS:
-        original = random.choice(random.choice(groups))
+        [(original, _)] = random.choices(pool, cum_weights=weights)
         if id(original) not in cheap:
             cheap[id(original)] = is_cheap(original)
         changed = cheap[id(original)] and mutant(original, random)
