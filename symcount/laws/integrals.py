@@ -10,7 +10,7 @@ from symcount.algebra.products import merge_factors
 from symcount.laws import checks
 from symcount.laws.forms.mellin import Integrated, gamma_parameters, transforms
 from symcount.laws.forms.textbook import is_positive
-from symcount.laws.region import Region
+from symcount.laws.region import Region, without_repeats
 from symcount.laws.sums import law_sum, tidy
 from symcount.special import count_sum
 from symcount.special.sums import new_index
@@ -36,10 +36,10 @@ def mixing_integral(
         k = new_index()
         tail = substitute(integrand, {t: k}) if high is sp.oo else sp.S.Zero
         return Integrated(plain, region.decide(checks.convergence_of(tail, k)))
-    closed, has_one_sign = known
-    converges = region.decide(sp.And(*(part.converges for part in closed)))
+    closed, needs_all = known
+    converges = without_repeats(region.decide(sp.And(*(part.converges for part in closed))))
     value = plain if converges is sp.false else tidy(sp.Add(*(part.value for part in closed)))
-    if converges is sp.true or has_one_sign:
+    if converges is sp.true or needs_all:
         return Integrated(value, converges)
     return Integrated(sp.Piecewise((value, converges), (plain, True)), sp.true)  # they may cancel
 
@@ -73,7 +73,7 @@ def _by_series(
 ) -> Integrated | None:
     """Term by term through one power series whose terms are all positive (Tonelli's theorem).
 
-    The other factors do not depend on the index, so it is enough that they keep one sign.
+    The other factors make one kernel with the term, and so keep one sign.
     """
     (t, low, high), j = limits, new_index()
     inside = Region(sp.And(region.conditions, low is -sp.oo or t > low, high is sp.oo or t < high))
@@ -82,7 +82,7 @@ def _by_series(
         if term is None:
             continue
         known = transforms(merge_factors(integrand / factor * term), t, low, high, region)
-        if known is None or not known[1]:
+        if known is None or len(known[0]) > 1:
             return None
         value = tidy(sp.Add(*(part.value for part in known[0])))
         each = region.decide(sp.And(*(part.converges for part in known[0])))

@@ -161,6 +161,15 @@ class Region:
             return False
 
 
+def without_repeats(conditions: sp.Basic) -> sp.Basic:
+    """A conjunction, less each part that follows from the others."""
+    kept = list(sp.ordered(sp.And.make_args(conditions)))
+    for rule in list(kept) if len(kept) > 1 else ():
+        if Region(sp.And(*(other for other in kept if other != rule))).decide(rule) is sp.true:
+            kept.remove(rule)
+    return sp.And(*kept)
+
+
 def _bounds_from(rule: Relational) -> Iterator[tuple[sp.Symbol, int, _Bound]]:
     if isinstance(rule, sp.Ne) or not isinstance(rule.lhs, sp.Expr):
         return

@@ -175,7 +175,7 @@ class Moments(Probabilities):
         ):
             # A mixed Poisson law has the mean of its rate, plus the variance of its rate.
             parts = self._short(values[0], 2) + self._short(values[1] - values[0] ** 2, 2)
-            if sp.count_ops(parts) < sp.count_ops(value) - 1:
+            if not parts.has(sp.Piecewise) and sp.count_ops(parts) < sp.count_ops(value) - 1:
                 return parts
         return value
 

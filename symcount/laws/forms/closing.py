@@ -15,7 +15,7 @@ from symcount.laws.forms.certified import certified_sum
 from symcount.laws.forms.lagrange import guesses_in, lagrange_sum
 from symcount.laws.forms.lines import FACTORIAL, HIGHEST_DEGREE, Closed, above
 from symcount.laws.forms.pearson import step_of
-from symcount.laws.forms.powers import generated_sum, power_sum
+from symcount.laws.forms.powers import generated_sum, power_sum, wave_sum
 from symcount.laws.forms.textbook import OPEN
 from symcount.laws.region import Region
 from symcount.special import count_sum, summation
@@ -61,8 +61,9 @@ def closed_sum(summand: sp.Expr, start: sp.Expr, stop: sp.Expr, region: Region) 
     is_number = not sp.Tuple(sp.Lambda(INDEX, summand), start, stop).free_symbols
     if summand.has(*OPEN) or (stop is not sp.oo and (is_number or stop.has(sp.oo))):
         return None
-    if stop is sp.oo and (found := generated_sum(summand, INDEX, start)) is not None:
-        return found
+    for method in (generated_sum, wave_sum) if stop is sp.oo else ():
+        if (found := method(summand, INDEX, start)) is not None:
+            return found
     terms = decompose(summand, INDEX)
     if not terms or len(terms) > HIGHEST_DEGREE:
         return None

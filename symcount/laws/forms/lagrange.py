@@ -80,9 +80,11 @@ def lagrange_moments(
     if (t := _solved(match.m, match.z, guesses_in(mass, k), region)) is None:
         return None
     offspring = t if match.m is None else match.m * t
-    if region.decide(above(t) & above(1, offspring, ">=")) is not sp.true:
+    if not is_positive(t, region):
         return None
-    return above(1, offspring)
+    if region.decide(above(1, offspring, ">=")) is sp.true:
+        return above(1, offspring)
+    return compared(offspring, "!=", 1) if match.m is None or is_positive(1 - t, region) else None
 
 
 def guesses_in(summand: sp.Expr, k: sp.Symbol) -> tuple[sp.Expr, ...]:

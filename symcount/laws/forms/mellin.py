@@ -68,17 +68,30 @@ def _added(left: dict[sp.Expr, sp.Expr], right: dict[sp.Expr, sp.Expr]) -> dict[
 def transforms(
     integrand: sp.Expr, t: sp.Symbol, low: sp.Expr, high: sp.Expr, region: Region
 ) -> tuple[list[Integrated], bool] | None:
-    """The integrals of the parts of `integrand`, and whether those parts are all of one sign."""
+    """The integrals of the parts of `integrand`, and whether it converges only if they all do."""
     for function, is_ray in _in_other_variables(
         *_in_standard_range(integrand, t, low, high), region
     ):
         with suppress(UnknownKernelError):
-            first, *others = kernels = _Reader(region, is_ray).read(function)
+            kernels = _Reader(region, is_ray).read(function)
             parts = [_integral(kernel, region, is_ray=is_ray) for kernel in kernels]
+            first, *others = _deciding(kernels, region) if is_ray else kernels
             ratios = (compact(k.scale / first.scale) for k in others)
             has_logs = any(k.logs for k in kernels)
             return parts, not (others and has_logs) and all(r.is_positive for r in ratios)
     return None
+
+
+def _deciding(kernels: list[_Kernel], region: Region) -> list[_Kernel]:
+    """Those that settle convergence: of gamma kernels that are integrable at 0, the slowest."""
+    if any(k.lines or k.logs or set(k.rates) != {_S} for k in kernels):
+        return kernels
+    gaps = [compact(k.rates[_S] - kernels[0].rates[_S]) for k in kernels]
+    if not all(gap.is_Rational for gap in gaps) or not any(gaps):
+        return kernels
+    if not all(is_positive(k.power + 1, region) for k in kernels):
+        return kernels
+    return [k for k, gap in zip(kernels, gaps, strict=True) if gap == min(gaps)]
 
 
 def gamma_parameters(density: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:

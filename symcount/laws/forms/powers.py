@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sympy as sp
 
-from symcount.algebra.decomposition import decompose
+from symcount.algebra.decomposition import decompose, linear_parts
 from symcount.algebra.held import held_factorial, held_power, substitute
 from symcount.algebra.terms import GammaTerm
 from symcount.laws.comparisons import compared
@@ -90,6 +90,28 @@ def _generating(call: sp.Expr) -> tuple[sp.Expr, bool, sp.Expr] | None:
         top = _Z if isinstance(call, sp.fibonacci) else 2 - _Z
         return top / (1 - _Z - _Z**2), False, (sp.sqrt(5) - 1) / 2
     return None
+
+
+def wave_sum(summand: sp.Expr, k: sp.Symbol, start: sp.Expr) -> Closed | None:
+    """The series of P(k) zᵏ times a sine or cosine of a line in k, or times its square."""
+    calls = [call for call in summand.atoms(sp.sin, sp.cos) if call.has_free(k)]
+    degree = summand.as_powers_dict().get(calls[0]) if len(calls) == 1 else None
+    if degree not in (1, 2) or (line := linear_parts(calls[0].args[0], k)) is None:
+        return None
+    terms = decompose(summand / calls[0] ** degree, k)
+    lines = as_lines(terms[0].reindexed(start)) if terms and len(terms) == 1 else None
+    if not terms or lines is None or (polynomial := lines.polynomial()) is None:
+        return None
+    if not all(part.is_real for part in line):
+        return None
+    step, phase = degree * line[0], degree * (line[0] * start + line[1])
+    wave = calls[0].func if degree == 1 else sp.cos
+    function = (wave(phase) - _Z * wave(phase - step)) / (1 - 2 * _Z * sp.cos(step) + _Z**2)
+    if degree == 2:
+        function = (1 / (1 - _Z) + (1 if isinstance(calls[0], sp.cos) else -1) * function) / 2
+    z, series = terms[0].base, applied(polynomial, lambda f: _Z * f.diff(_Z), function)
+    value = lines.scale * substitute(series, {_Z: z})
+    return Closed(value, lines.holds, above(1, z) & above(z, -1))
 
 
 def generated_sum(summand: sp.Expr, k: sp.Symbol, start: sp.Expr) -> Closed | None:

@@ -12,11 +12,12 @@ from symcount.algebra.polynomials import compact, is_elementary
 from symcount.algebra.products import base_and_exponent, merge_factors
 from symcount.algebra.suggestions import rough_value
 from symcount.laws.comparisons import compared, is_real_number
-from symcount.laws.region import Region
+from symcount.laws.region import Region, without_repeats
 from symcount.special import count_sum, taylor_coefficient
 
 OPEN = (count_sum, taylor_coefficient, sp.Integral, sp.Sum)
 _LARGEST, _LONGEST_SHIFT, _LARGEST_FACTORED = 600, 12, 10**6
+_FEW_TERMS, _SHORT = 6, 20
 
 
 def size(expr: sp.Basic) -> int:
@@ -83,7 +84,7 @@ def textbook(expr: sp.Expr, region: Region) -> sp.Expr:
         return expr
     if not (provisos := set(_provisos(expr))):
         return _shortest(expr, region)
-    holds = sp.And(*(part.args[0].cond for part in provisos))
+    holds = without_repeats(sp.And(*(part.args[0].cond for part in provisos)))
     usual = expr.xreplace({part: part.args[0].expr for part in provisos})
     usual = textbook(usual, Region(region.conditions & holds))
     if any(len(part.args) == 1 and part.args[0].cond == holds for part in provisos):
@@ -102,7 +103,10 @@ def _shortest(expr: sp.Expr, region: Region) -> sp.Expr:
     if expr.is_Atom or expr.has(sp.oo, sp.nan, sp.zoo, sp.I):
         return expr
     new = _Rewriter(region).rewritten(expr)
-    return new if sp.count_ops(new) <= sp.count_ops(expr) else expr
+    forms = [new, expr]
+    if expr.is_Add and len(expr.args) <= _FEW_TERMS and size(expr) > _SHORT:
+        forms.insert(1, sp.Add(*(_shortest(term, region) for term in expr.args)))
+    return min(forms, key=sp.count_ops)
 
 
 class _Rewriter:
@@ -131,9 +135,23 @@ class _Rewriter:
             return self._power(*base_and_exponent(expr))
         if (gammas := _as_gammas(expr)) and self._positive(*(z for z, _ in gammas)):
             return sp.Mul(*(held_gamma(z) ** p for z, p in gammas))
+        if isinstance(expr, sp.LambertW) and len(expr.args) == 1:
+            for w in (e.args[0] for e in expr.args[0].atoms(sp.exp)):
+                if expr.args[0] == w * sp.exp(w) and self._positive(w + 1):
+                    return self._split(w)
+        if isinstance(expr, sp.zeta) and len(expr.args) == 2:
+            return self._hurwitz(*expr.args)
         if isinstance(expr, (sp.log, sp.besseli, sp.besselk, sp.erf, sp.erfc)):
             return _rebuilt(expr, self._short)
         return expr
+
+    def _hurwitz(self, s: sp.Expr, a: sp.Expr) -> sp.Expr:
+        """ζ(s, a) from the least a of its class that is shown positive (DLMF 25.11.3, 25.11.11)."""
+        if 0 < a.as_coeff_Add()[0] <= _LONGEST_SHIFT and self._positive(a - 1):
+            return self._hurwitz(s, a - 1) - self._split(held_power(a - 1, -s))
+        if a == sp.S.Half:
+            return (self._split(held_power(sp.S(2), s)) - 1) * sp.zeta(s, evaluate=False)
+        return sp.zeta(s, *[a] * (a != 1), evaluate=False)
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         """A power splits over positive factors, and over the terms of its exponent."""
