@@ -264,7 +264,7 @@ class _Study:
             setting = self._within(condition)
             attempt = partial(self._proved, Criteria(self._law, setting), kind, DEPTHS[1:3])
             return self._valid_point(setting) is not None and bool(
-                self._allowance.spend(0.06, attempt, None)
+                self._allowance.spend(0.1, attempt, None)
             )
 
         for kind, condition in sufficient_conditions(
