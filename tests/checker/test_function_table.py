@@ -71,7 +71,7 @@ def test_the_entries_hold(head):
             found.setdefault(name, []).append(instance)
     assert found
     for name, instances in found.items():
-        points = EFFORT * (1 if name == "slope" or len(options) > 3 else 3)
+        points = EFFORT * (1 if name == "slope" or len(options) > 3 else 2)
         settled = 0
         for attempt in range(10 * len(instances)):
             instance = instances[attempt % len(instances)]

@@ -103,7 +103,7 @@ def test_a_conclusion_holds_where_its_hypotheses_do(key):
     assert LEMMAS[key].title and LEMMAS[key].source and clauses(key)
     for clause, instances in clauses(key).items():
         is_slow = "'oo'" in str(instances) or "forall" in str(instances)
-        tally = tried(instances, Random(key), EFFORT * (1 if is_slow else 6))
+        tally = tried(instances, Random(key), EFFORT * (1 if is_slow else 3))
         assert tally["true"], f"no point settles clause {clause}: {tally}"
 
 

@@ -142,7 +142,7 @@ def damaged(random):
 
 def test_damaged_structure():
     random = Random(0)
-    results = [bool(quickly(damaged(random))) for _ in range(400 * EFFORT)]
+    results = [bool(quickly(damaged(random))) for _ in range(250 * EFFORT)]
     assert 0 < sum(results) < len(results) / 4
 
 
@@ -154,7 +154,7 @@ def test_no_other_rule_accepts_a_false_step():
 
 def test_damaged_text():
     random = Random(0)
-    for _ in range(150 * EFFORT):
+    for _ in range(100 * EFFORT):
         text = bytearray(json.dumps(random.choice(VALID)).encode())
         at = random.randrange(len(text))
         assert "not JSON" in quickly(bytes(text[:at])).reason

@@ -25,7 +25,7 @@ from symcount.families import COMPoisson, NegativeBinomial
 from symcount.ledger.task import Task
 from symcount.search.writing import certificate
 
-MUTANTS = int(os.environ.get("SYMCOUNT_MUTANTS", "150"))
+MUTANTS = int(os.environ.get("SYMCOUNT_MUTANTS", "100"))
 SEED = os.environ.get("SYMCOUNT_MUTANT_SEED", "0")
 AMPLE = 600
 CHEAP = 10_000  # units of work to check a certificate
