@@ -97,6 +97,7 @@ TWO = {getattr(sp, name): getattr(mp, name) for name in SAME_NAME.split()} | {
 }
 FOUR = {sp.betainc: mp.betainc, sp.betainc_regularized: lambda *x: mp.betainc(*x, regularized=True)}
 CASES = [(f, n, g) for n, table in [(1, ONE), (2, TWO), (4, FOUR)] for f, g in table.items()]
+CASES.append((sp.lerchphi, 3, lambda z, s, a: mp.fsum(z**j / (j + a) ** s for j in range(200))))
 
 
 def outcome(expr, point):
@@ -109,6 +110,8 @@ def outcome(expr, point):
 def disagreements(function, arity, reference, count):
     """The points with a wrong value, and the number with a right one."""
     points = list(itertools.product(POINTS, repeat=min(arity, 2)))
+    if arity == 3:
+        points = list(itertools.product([R(-1, 2), R(3, 10), sp.I / 2], POINTS, POINTS[7:]))
     if arity == 4:
         points = [(R(7, 3), b, start, x) for b, x in points for start in (R(0), R(1, 4))]
     wrong, right = [], 0
