@@ -16,6 +16,7 @@ def test_entry(claim):
     assert outcome.as_recorded, outcome
     assert (outcome.verdict.counterexample is not None) == (claim.status == "refuted")
     assert claim.status != "checked" or outcome.verdict.digits >= 30
+    assert (outcome.verdict.certificate is not None) == (claim.status == "proved")
 
 
 def test_each_error_is_there_as_printed_and_corrected():
