@@ -19,7 +19,8 @@ from symcount.checker.terms import Term, Unproved, function, make
 
 _SAME_NAME = """exp sin cos tan cot sinh cosh tanh asin acos atan asinh acosh atanh erf erfc erfi
     re im floor ceiling loggamma polygamma factorial factorial2 binomial catalan beta LambertW
-    polylog besseli besselj besselk bessely lowergamma uppergamma"""
+    polylog besseli besselj besselk bessely lowergamma uppergamma Ei expint Si Shi Ci Chi
+    airyai airybi airyaiprime airybiprime"""
 _OURS = "prabhakar mittag_leffler wright m_wright eta stirling2 gfpd_cdf gfpd_sf"
 _CONSTANTS = {sp.pi: "pi", sp.EulerGamma: "EulerGamma", sp.Catalan: "Catalan", sp.I: "I"}
 _INFINITIES = {sp.oo: t.INFINITY, -sp.oo: make("-oo")}
@@ -29,6 +30,12 @@ _RELATIONS = {"<": "lt", "<=": "le", ">": "lt", ">=": "le", "==": "eq", "!=": "n
 def _incomplete_beta(a: Term, b: Term, start: Term, end: Term) -> Term:
     upto = partial(make, "betainc", a, b)
     return upto(end) if start is t.ZERO else upto(end) - upto(start)
+
+
+def _fibonacci(n: Term) -> Term:
+    """Binet's formula, which is the function only at an integer."""
+    rising, falling = ((1 + side * 5**t.HALF) / 2 for side in (1, -1))
+    return choose(t.integer(n), (rising**n - falling**n) / 5**t.HALF, make("undefined"))
 
 
 # By the class itself for SymPy's nodes, and by the name of the class for ours.
@@ -51,6 +58,8 @@ _CALLS: dict[object, Callable[..., Term]] = {
     sp.csch: lambda z: 1 / make("sinh", z),
     sp.coth: lambda z: make("cosh", z) / make("sinh", z),
     sp.sinc: lambda z: choose(t.eq(z, 0), 1, sin(z) / z),
+    sp.conjugate: lambda z: 2 * make("re", z) - z,
+    sp.fibonacci: _fibonacci,
     sp.Max: lambda *values: reduce(function("max"), values),
     sp.Min: lambda *values: reduce(function("min"), values),
     sp.frac: lambda x: x - floor(x),

@@ -285,6 +285,8 @@ def _tail_of(kernel: Callable[..., Number]) -> Callable[..., Number | None]:
 
 
 _SAME_IN_ARB = "exp log sin cos tanh atan asin acos asinh acosh atanh erf erfc erfi polylog"
+_SAME_IN_ARB += " Ei expint Si Shi Ci Chi"
+_AIRY = ("ai", "aiprime", "bi", "biprime")
 _NATIVE: dict[str, Callable[..., Any]] = {
     "pi": arb.pi,
     "EulerGamma": arb.const_euler,
@@ -304,7 +306,8 @@ _NATIVE: dict[str, Callable[..., Any]] = {
     "root": _root,
     "LambertW": _arb("lambertw"),
     **{f"bessel{kind}": _arb(f"bessel_{kind}") for kind in "ijky"},
-    **{name: _arb(name) for name in _SAME_IN_ARB.split()},
+    **{name: _arb(name.lower()) for name in _SAME_IN_ARB.split()},
+    **{f"airy{name}": lambda z, j=j: ball(z).airy()[j] for j, name in enumerate(_AIRY)},
     "prabhakar": _kernel(prabhakar.prabhakar, 3),
     "wright": _kernel(wright.wright, 2),
     "eta": _kernel(named_series.eta, 4),

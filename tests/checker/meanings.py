@@ -328,6 +328,11 @@ _sin, _cos = _circular(mp.sin), _circular(mp.cos)
 _AS_IN_MPMATH = "sinh cosh tanh asin acos asinh acosh erf erfc erfi besseli besselj besselk bessely"
 MEANINGS = {
     **{name: _plain(getattr(mp, name)) for name in _AS_IN_MPMATH.split()},
+    **{name: _plain(getattr(mp, name.lower())) for name in ("Si", "Shi", "airyai", "airybi")},
+    **{name: _plain(getattr(mp, name.lower()), lambda z: z == 0) for name in ("Ei", "Ci", "Chi")},
+    "airyaiprime": _plain(lambda z: mp.airyai(z, 1)),
+    "airybiprime": _plain(lambda z: mp.airybi(z, 1)),
+    "expint": _plain(mp.expint),
     "add": add,
     "mul": mul,
     "pow": power,

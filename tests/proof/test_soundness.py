@@ -115,3 +115,29 @@ def test_a_certificate_is_checked_without_sympy(tmp_path):
         )
         run = subprocess.run([sys.executable, "-c", program, "check", file], capture_output=True)
         assert run.returncode == status and b"log(x) < x" in run.stdout
+
+
+@pytest.mark.parametrize(
+    "f",
+    [
+        sp.Ei(x),
+        sp.expint(2, x),
+        sp.Si(x),
+        sp.Shi(x),
+        sp.Ci(x),
+        sp.Chi(x),
+        sp.conjugate(x + sp.I) + sp.I,
+    ]
+    + [airy(x) for airy in (sp.airyai, sp.airybi, sp.airyaiprime, sp.airybiprime)],
+    ids=str,
+)
+def test_a_function_is_enclosed_where_mpmath_puts_it(f):
+    value, near = sp.Rational(str(f.subs(x, 1).evalf(20))), [x >= 1, x <= 1 + Rational(1, 10**6)]
+    assert sc.prove(above(Rational(1, 10**4), (f - value) ** 2), near, seconds=600)
+    assert sc.prove(above(f, value + Rational(1, 1000)), near, seconds=600).status == "refuted"
+
+
+def test_fibonacci_numbers():
+    first, second, third = (sp.fibonacci(n + j) for j in range(3))
+    assert sc.prove(equal(first + second, third), seconds=600)
+    assert sc.prove(above(third, second), n >= 0, seconds=600).counterexample == {n: 0}
