@@ -118,6 +118,17 @@ def compact(expr: sp.Expr) -> sp.Expr:
     return factored if _size(factored) <= _size(expr) + 3 else expr
 
 
+def without_factors_of(expr: sp.Expr, others: Iterable[sp.Expr]) -> sp.Expr:
+    """The numerator of `expr`, less each factor that it shares with that of one of `others`."""
+    numerators = [_as_fraction(part)[0] for part in (expr, *others)]
+    ring = Ring(numerators)
+    rest, *polynomials = map(ring.lift, numerators)
+    for polynomial in polynomials:
+        while rest != 0 and not (common := rest.gcd(polynomial)).is_constant():
+            rest /= common
+    return ring.lower(rest)
+
+
 def _as_fraction(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """Like `as_numer_denom`, over the least common denominator and leaving radicals whole."""
     if expr.is_Pow and expr.exp.is_Integer:

@@ -46,10 +46,14 @@ def require_continuity(refiner: Refiner, point: Point, goal: Goal) -> None:
         return
     value = refiner.refine(point, goal, ball)
     with working_precision(goal.bits + _SPARE_BITS):
-        if Approach(refiner.trace(point), frozenset(edges)).is_continuous(refiner.expr):
-            return
+        is_proved = Approach(refiner.trace(point), frozenset(edges)).is_continuous(refiner.expr)
+        is_complex = not value.is_finite() and _is_complex_beside(refiner, point, edges)
+    if is_proved and not is_complex:
+        return
     names = " = ".join(symbol.name for symbol in edges)
     subject = f"{names} = 0 stands for a limit, since the symbol excludes 0"
+    if is_complex:
+        raise PrecisionError(f"{subject}, but the formula is not real on its way to infinity")
     for side in (1,) if all(s.is_positive or s.is_negative for s in edges) else (1, -1):
         # Unequal steps, or a limit that depends on the direction could pass.
         steps = {s: n * (1 if s.is_positive else -side) for n, s in enumerate(edges, start=1)}
@@ -59,6 +63,18 @@ def require_continuity(refiner: Refiner, point: Point, goal: Goal) -> None:
         except (DomainError, LimitError, PrecisionError) as error:
             raise PrecisionError(f"{subject}, but that could not be found: {error}") from None
     declare_estimate(f"the limit that {names} = 0 stands for")
+
+
+def _is_complex_beside(refiner: Refiner, point: Point, edges: list[sp.Symbol]) -> bool:
+    """A real infinity would lose the iπ of log(−p). This test only ever leads to a refusal."""
+    step = sp.Rational(1, 2**_SPARE_BITS)
+    pairs = zip(refiner.symbols, point, strict=True)
+    beside = [(-step if s.is_negative else step) if s in edges else v for s, v in pairs]
+    try:
+        near = refiner.trace(beside)[refiner.expr]
+    except (DomainError, LimitError, PrecisionError):
+        return False
+    return isinstance(near, acb) and not near.imag.contains(0)
 
 
 def _is_approached(

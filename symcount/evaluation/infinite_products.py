@@ -29,7 +29,13 @@ def infinite_product(factor: sp.Expr, index: sp.Symbol, start: sp.Expr) -> Rule:
 
     @lru_cache(maxsize=4)
     def product_at(first: int, *pairs: tuple[sp.Symbol, sp.Expr]) -> _Product:
-        return _Product(substitute(factor, {**dict(pairs), index: k + first}), k, symbols)
+        point = {**dict(pairs), index: k + first}
+        # Each divisor is specialized alone, since SymPy would cancel (k − 2)/(k − 2).
+        for power in sp.Mul.make_args(factor):
+            is_divisor = power.is_Pow and power.exp.is_negative
+            if is_divisor and _has_whole_root(substitute(power.base, point), k):
+                raise DomainError(f"a factor of the product of {shown(factor)} divides by zero")
+        return _Product(substitute(factor, point), k, symbols)
 
     def value(first: Number, *values: Number) -> Number:
         if not isinstance(low := limit_of_range(first), int):
@@ -37,6 +43,11 @@ def infinite_product(factor: sp.Expr, index: sp.Symbol, start: sp.Expr) -> Rule:
         return product_at(low, *exact_point(symbols, values).items()).value(values)
 
     return (start, *symbols), value
+
+
+def _has_whole_root(divisor: sp.Expr, k: sp.Symbol) -> bool:
+    term = linear_factors(divisor, k) if divisor.has_free(k) else None
+    return term is not None and any(d > 0 and b.is_Integer and b <= 0 for _, b, _, d in term.powers)
 
 
 class _Product:

@@ -8,19 +8,21 @@ from typing import Any
 import sympy as sp
 
 from symcount.algebra.held import held_power, substitute
-from symcount.algebra.polynomials import compact, is_elementary
+from symcount.algebra.polynomials import compact, is_elementary, without_factors_of
+from symcount.algebra.products import base_and_exponent
 from symcount.errors import DomainError, PrecisionError
 from symcount.evaluation.arithmetic import whole_number
 from symcount.evaluation.program import Program, Rule, exact_point, ordered_symbols, rule
 from symcount.inputs import as_expr, shown
 from symcount.kernels.balls import Number, ball, indeterminate
-from symcount.special.expansions import exact
+from symcount.special.expansions import exact, functions
 from symcount.special.expansions.coefficients import MAX_SERIES_ORDER, coefficients_of
 from symcount.special.expansions.series import (
     Scale,
     UndecidedError,
     Unknown,
     compare,
+    is_certainly_finite,
     sign_of,
     vanishes,
 )
@@ -90,8 +92,9 @@ def _exactly(
     # A short expansion is enough to show that every later coefficient is infinite.
     lengths = [*(2**j for j in range(2, (n // 2).bit_length())), *exact.lengths_from(n + 1)]
     divisors: set[sp.Expr] = set()
+    heights: set[sp.Expr] = set()
     try:
-        for series, condition in exact.ever_longer(g, u, point, lengths, work, divisors):
+        for series, condition in exact.ever_longer(g, u, point, lengths, work, divisors, heights):
             for (power, logarithms), coefficient in series.terms.items():
                 is_regular = power.is_Integer and power >= 0 and not logarithms
                 if is_regular or compare(power, order) > 0 or vanishes(coefficient):
@@ -111,19 +114,47 @@ def _exactly(
                 is_better = is_elementary(value) or shorter.count_ops() < value.count_ops()
                 value = shorter if is_better else value
                 # A pgf is 1 at 1, which its own checks establish for every parameter.
-                lost = [] if (point, n) == (1, 0) else _cancelled(divisors, value)
+                if (point, n, value) == (1, 0, 1):
+                    return value, condition
+                if any(_may_hide_a_pole(height, value) for height in heights):
+                    break
+                lost = _cancelled(divisors, value)
                 return value, sp.And(condition, *(sp.Ne(divisor, 0) for divisor in lost))
     except UndecidedError:
         pass
     return None
 
 
+def _may_hide_a_pole(height: sp.Expr, value: sp.Expr) -> bool:
+    """Whether it leaves no trace: u·Σ 1/(k + u) would start with 0, if the sum were finite."""
+    kinds = {type(part) for part in height.atoms(sp.Function, sp.Sum, count_sum, sp.Integral)}
+    return bool(kinds) and not value.has(*kinds) and not is_certainly_finite(height)
+
+
 def _cancelled(divisors: set[sp.Expr], value: sp.Expr) -> list[sp.Expr]:
     """The divisors that may be 0 and leave no trace: u/(a + u) starts with 0, but not at a = 0."""
-    singular = [p.base for p in value.atoms(sp.Pow) if not (p.exp.is_Integer and p.exp > 0)]
-    shown_in = sp.Tuple(*singular, *value.atoms(sp.log)).free_symbols
-    doubtful = (d for d in divisors if d.free_symbols and d.is_zero is None)
-    return [d for d in doubtful if shown_in.isdisjoint(d.free_symbols)]
+    doubtful = [d for d in divisors if d.free_symbols and d.is_zero is None]
+    if not doubtful:
+        return []
+    singular = [p.base for p in value.atoms(sp.Pow) if not (p.exp.is_Rational and p.exp > 0)]
+    for f in value.atoms(sp.Function):
+        if isinstance(z := f.args[functions.main_place(f)], sp.Expr):
+            singular += functions.singular_factors(f, z)
+    singular = [base for part in singular for base in _bases(part)]
+
+    def is_lost(base: sp.Expr) -> bool:
+        rest = base if base.is_zero is False else without_factors_of(base, singular)
+        return any(b.free_symbols and b.is_zero is None for b in _bases(rest))
+
+    return [d for d in doubtful if any(map(is_lost, _bases(d)))]
+
+
+def _bases(product: sp.Expr) -> list[sp.Expr]:
+    """Factors of which one is 0 wherever `product` is."""
+    if product.is_Mul:
+        return [base for factor in product.args for base in _bases(factor)]
+    base, exponent = base_and_exponent(product)
+    return [product] if exponent == 1 else [] if exponent.is_negative else _bases(base)
 
 
 def _limit_sign(scale: Scale, coefficient: sp.Expr, n: int) -> int:

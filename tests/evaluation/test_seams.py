@@ -1,5 +1,7 @@
 """Values at branch cuts, at poles of parameters, and at zeros that only SymPy knows."""
 
+from contextlib import suppress
+
 import mpmath
 import pytest
 import sympy as sp
@@ -7,7 +9,7 @@ from sympy import I
 from sympy import Rational as R
 
 import symcount as sc
-from symcount.special import count_sum, summation
+from symcount.special import count_sum, summation, taylor_coefficient
 
 a, x = sp.symbols("a x")
 k = sp.Symbol("k", integer=True, nonnegative=True)
@@ -124,3 +126,72 @@ def test_a_kemp_series_ends_though_its_zero_cancels(family, lower, value):
 def test_the_ratio_at_the_end_of_a_kemp_series_is_zero():
     assert sc.KempGHPD([-2, 2], [-2, 3], 2).pmf_ratio(2) == 0
     assert sc.evaluate(sc.KempGHPD([a], [a], 2).pmf_ratio(3), 15, {a: -3}) == 0
+
+
+def coefficient(g, point, order, value):
+    node = taylor_coefficient(sp.Lambda(x, g), point, order)
+    return complex(sc.evaluate(node, 15, {a: value}, max_digits=60))
+
+
+@pytest.mark.parametrize(
+    ("g", "point", "order", "value", "expected"),
+    [
+        (sp.Abs(1 + a * x), 0, 1, I, 0),
+        (sp.Abs(1 + a * x), 0, 2, I, 0.5),
+        (sp.Abs(a * x - 1), 0, 1, sp.sqrt(2), -(2**0.5)),
+        (sp.Abs(1 + sp.sqrt(x - 1) * x), 0, 1, 0, 0),
+        (sp.Abs(1 + sp.root(-1, 3) * x), 0, 1, 0, 0.5),
+        (x / (a + x) + 1 / (1 + a), 0, 0, 0, 2),
+        (x / (a + x) + sp.sqrt(a), 0, 0, 0, 1),
+        (x**2 / (a + x) + x * sp.log(1 + a), 0, 1, 0, 1),
+        ((x - 1) / (a + x - 1), 1, 0, 0, 1),
+        (x * sp.gamma(a + x), 0, 0, -1, -1),
+        (x * sp.gamma(a + x), 0, 0, 2, 0),
+        ((sp.sqrt(a + x) - sp.sqrt(a)) / sp.sqrt(x), 0, 0, 0, 1),
+        (x * sp.besselk(1, a + x), 0, 0, 0, 1),
+        (sp.sqrt(a * x - 1), 0, 1, 2, -1j),
+    ],
+)
+def test_a_taylor_coefficient_at_a_special_parameter(g, point, order, value, expected):
+    assert coefficient(g, point, order, value) == pytest.approx(expected, abs=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("g", "point", "order", "value", "expected"),
+    [
+        (sp.sqrt(a * x - 1), 0, 0, -I, -1j),
+        (sp.log(-1 - I * x**9), 0, 0, 0, -1j * mpmath.pi),
+        (sp.sqrt(x - 1 - I * x**20), 0, 8, 0, 429j / 32768),
+        (x * sp.tan(a + x), 0, 0, sp.pi / 2, -1),
+        (x * sp.zeta(a + x), 0, 0, 1, 1),
+        (sp.acosh(-I * x), 0, 0, 0, -0.5j * mpmath.pi),
+        (x * sp.lowergamma(x, 1), 0, 0, 0, 1),
+        (x * sp.Sum(1 / (k + a + x), (k, 0, 20)), 0, 0, 0, 1),
+        (x * sp.Sum((k + 1) ** (-1 - x), (k, 0, sp.oo)), 0, 0, 0, 1),
+        (sp.sqrt(1 - x) * sp.Sum(x**k / sp.sqrt(k + 1), (k, 0, sp.oo)), 1, 0, 0, mpmath.pi**0.5),
+        (sp.Sum(x**k * (1 - x), (k, 0, sp.oo)), 1, 0, 0, 1),
+        (sp.Sum(x**k * (1 - x) ** 2, (k, 0, sp.oo)), 1, 1, 0, -1),
+        (sp.Sum(x**2 / (1 + x**2) ** k, (k, 0, sp.oo)), 0, 0, 0, 1),
+    ],
+)
+def test_a_taylor_coefficient_at_a_jump_is_the_limit_or_refused(g, point, order, value, expected):
+    with suppress(sc.PrecisionError, sc.DomainError):
+        assert coefficient(g, point, order, value) == pytest.approx(complex(expected), abs=1e-14)
+
+
+def test_an_infinite_product_does_not_cancel_a_zero_divisor():
+    product = sp.Product((k + a) / (k + x), (k, 0, sp.oo))
+    assert sc.evaluate(product, 10, {a: -HALF, x: -HALF}) == 1
+    with pytest.raises(sc.DomainError, match="divides by zero"):
+        sc.evaluate(product, 10, {a: -2, x: -2})
+
+
+def test_a_real_infinity_is_not_the_limit_of_complex_values():
+    assert sc.evaluate(sp.log(1 - sp.exp(-p)), 10, {p: 0}) == -mpmath.inf
+    for argument in (-p, sp.exp(-p) - 1, I * p):
+        with pytest.raises(sc.PrecisionError, match="not real"):
+            sc.evaluate(sp.log(argument), 10, {p: 0})
+
+
+def test_a_root_at_the_point_needs_no_case():
+    assert taylor_coefficient(sp.Lambda(x, sp.sqrt(a + x)), 0, 0) == sp.sqrt(a)

@@ -138,7 +138,8 @@ class _Run:
                 return self._of(sp.exp(exponent * sp.log(base, evaluate=False), evaluate=False))
             return self._power(base, exponent)
         if isinstance(node, sp.log) and len(node.args) == 1:
-            return _whole(self._off_cut(self._unit(node.args[0]), (sp.S.Zero,)).log())
+            (z,) = node.args
+            return _whole(self._off_cut(z, self._unit(z), (sp.S.Zero,)).log())
         if getattr(node, "is_count_sum", False):
             return self._power_series(node) or self._of(self._written_out(node))
         if isinstance(node, sp.Piecewise):
@@ -244,7 +245,7 @@ class _Run:
             exponent = sp.Rational(int(value.p), int(value.q))
         if (n := exact_integer(value)) is None:
             shift, series = self._leading(base)
-            logarithm = self._off_cut(series, (sp.S.Zero,)).log()
+            logarithm = self._off_cut(base, series, (sp.S.Zero,)).log()
             return _Jet(shift * exponent, exponential(logarithm * acb(value)))
         shift, series = self._of(base) if n >= 0 else self._leading(base)
         result = acb_series([1])
@@ -252,21 +253,34 @@ class _Run:
             result = result * result * series if bit == "1" else result * result
         return _Jet(shift * n, result if n >= 0 else result.inv())
 
-    def _off_cut(self, series: acb_series, points: tuple[sp.Expr, ...]) -> acb_series:
-        """`series`, if it starts at no branch point, and cannot cross a cut."""
+    def _off_cut(
+        self, node: sp.Expr, series: acb_series, points: tuple[sp.Expr, ...]
+    ) -> acb_series:
+        """The `series` of `node`, if it starts at no branch point, and cannot cross a cut."""
         centre = series[0]
         if not centre.is_finite() or any(centre.overlaps(acb(self._value(p))) for p in points):
             raise UndecidedError
-        if not points or all(c.imag.is_zero() for c in series.coeffs()):
+        if not points:
             return series
-        is_clear = centre.real > 0 if points == (0,) else 0 not in points and abs(centre) < 1 / 3
+        is_near = 0 not in points and all(abs(centre) < abs(self._value(p)) for p in points)
+        is_clear = centre.real > 0 if points == (0,) else is_near
         if is_clear or not (centre.real.contains(0) or centre.imag.contains(0)):
+            return series
+        # Every part must be real, since the term that leaves the cut may lie past those kept.
+        jets = (self._known.get(part) for part in sp.preorder_traversal(node))
+        if all(c.imag.is_zero() for jet in jets if jet for c in jet.series.coeffs()):
             return series
         raise UndecidedError
 
     def _function(self, node: sp.Expr) -> acb_series:
         outer, argument, branch_points = self._source.composition(node)
-        inner = self._off_cut(self._plain(self._of(argument)), branch_points)
+        inner = self._off_cut(argument, self._plain(self._of(argument)), branch_points)
+        if isinstance(node, sp.acosh):  # whose cut runs from 1 through 0
+            self._off_cut(argument, inner - 1, (sp.S.Zero,))
+        if functions.is_differentiated_whole(node, self._source.u):
+            dying = functions.terms_die_away(node, argument)
+            if self._source.program(dying, argument)((self._point, *self._values))[0] is False:
+                raise UndecidedError
         _charge(inner.prec * min(inner.length(), inner.prec**0.5))
         if isinstance(node, sp.exp):
             return exponential(inner)

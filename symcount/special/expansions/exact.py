@@ -44,14 +44,17 @@ def ever_longer(
     lengths: Iterable[int],
     work: int,
     divisors: set[sp.Expr] | None = None,
+    heights: set[sp.Expr] | None = None,
 ) -> Iterator[tuple[Series, sp.Basic]]:
     """Expansions of g, each with the condition under which it holds. It ends by giving up.
 
-    `divisors` collects the leading coefficients that were taken not to be 0.
+    `divisors` collects what was taken not to be 0, such as a leading coefficient, and
+    `heights` the values of sums, integrals and functions of parameters that were taken as finite.
     """
     for length in lengths:
         expansion = Expansion(u, point, length, work)
         expansion.divisors = set() if divisors is None else divisors
+        expansion.heights = set() if heights is None else heights
         with suppress(TooShortError):
             yield expansion.of(g), sp.And(*expansion.conditions)
         work = expansion.work
@@ -71,12 +74,17 @@ class Expansion:
         self.work = work  # the products of monomials that it may still form
         self.conditions: list[sp.Basic] = []
         self.divisors: set[sp.Expr] = set()
+        self.heights: set[sp.Expr] = set()
+        self._is_continuous, self._radicands = length == 1, set[sp.Expr]()
         step = ((sp.S.One, 0), sp.Integer(side_of(point)))
         self._known = {u: Series.of([(CONSTANT, point), step])}
 
     def of(self, node: sp.Expr) -> Series:
         if node not in self._known:
-            self._known[node] = self._expand(node)
+            self._known[node] = series = self._expand(node)
+            if self._is_continuous and not _is_bounded(series):
+                self._is_continuous = False  # a pole magnifies what the roots left out
+                self.divisors |= self._radicands
         return self._known[node]
 
     def _expand(self, node: sp.Expr) -> Series:
@@ -90,13 +98,13 @@ class Expansion:
         if node.is_Pow or isinstance(node, held_power):
             base, exponent = node.args
             if exponent.has_free(self._u):
-                return self._exp(self.times(self.of(exponent), self._log(self.of(base))))
-            return self._power(self.of(base), exponent)
+                return self._exp(self.times(self.of(exponent), self._log(base)))
+            return self._power(base, exponent)
         if isinstance(node, (sp.exp, sp.log)) and len(node.args) == 1:
-            return (self._exp if isinstance(node, sp.exp) else self._log)(self.of(node.args[0]))
-        if isinstance(node, sp.Abs) and not node.has(sp.I):
-            inner = self.of(node.args[0])
-            return inner.scaled(sp.Integer(sign_of(self._factored(inner)[0])))
+            (argument,) = node.args
+            return self._exp(self.of(argument)) if isinstance(node, sp.exp) else self._log(argument)
+        if isinstance(node, sp.Abs):
+            return self._modulus(self.of(node.args[0]))
         if (product := functions.in_basic_functions(node)) is not None:
             return self.of(product)
         return self._function(node)
@@ -147,12 +155,27 @@ class Expansion:
             self.divisors.add(_tidied(leading))
         return _tidied(leading), valuation, rest
 
-    def _power(self, base: Series, exponent: sp.Expr) -> Series:
+    def _modulus(self, series: Series) -> Series:
+        if all(c.is_real for c in series.terms.values()):
+            return series.scaled(sp.Integer(sign_of(self._factored(series)[0])))
+        mirrored = Series({s: sp.conjugate(c) for s, c in series.terms.items()}, series.order)
+        return self._binomial_series(*self._factored(self.times(series, mirrored)), sp.S.Half)
+
+    def _power(self, base: sp.Expr, exponent: sp.Expr) -> Series:
         if exponent.is_Integer and exponent > 0:
-            return self._natural_power(base, exponent)
-        leading, valuation, rest = self._factored(base)
+            return self._natural_power(self.of(base), exponent)
+        series, earlier = self.of(base), set(self.divisors)
+        leading, valuation, rest = self._factored(series)
+        if self._is_continuous and exponent.is_Rational and exponent > 0 and leading not in earlier:
+            self.divisors.discard(leading)  # the first term of a root divides by nothing
+            self._radicands.add(leading)
         if not exponent.is_Integer:
-            _require_one_side_of_cut(leading, rest, (sp.S.Zero,))
+            self._require_one_side_of_cut(base, leading, (sp.S.Zero,))
+        return self._binomial_series(leading, valuation, rest, exponent)
+
+    def _binomial_series(
+        self, leading: sp.Expr, valuation: sp.Expr, rest: Series, exponent: sp.Expr
+    ) -> Series:
         shift = valuation * exponent
         if shift.free_symbols:
             # Only a bound, which is enough where the power is small.
@@ -176,9 +199,9 @@ class Expansion:
             result = self.times(result, base) if bit == "1" else result
         return result
 
-    def _log(self, series: Series) -> Series:
-        leading, valuation, rest = self._factored(series)
-        _require_one_side_of_cut(leading, rest, (sp.S.Zero,))
+    def _log(self, argument: sp.Expr) -> Series:
+        leading, valuation, rest = self._factored(self.of(argument))
+        self._require_one_side_of_cut(argument, leading, (sp.S.Zero,))
         terms = (-((-1 / leading) ** j) / j if j else sp.log(leading) for j in count())
         return self.compose(terms, rest) + Series.of([(_LOGARITHM, valuation)])
 
@@ -207,15 +230,44 @@ class Expansion:
     def _function(self, node: sp.Expr) -> Series:
         outer, argument, branch_points = functions.as_composition(node, self._u)
         centre, small = self._centred(self.of(argument))
-        _require_one_side_of_cut(centre, small, branch_points)
+        self._require_one_side_of_cut(argument, centre, branch_points)
+        if isinstance(node, sp.acosh):  # whose cut runs from 1 through 0
+            self._require_one_side_of_cut(argument, centre - 1, (sp.S.Zero,))
+        if functions.is_differentiated_whole(node, self._u):
+            self.heights.add(substitute(node, {argument: centre}))
+            dying = substitute(functions.terms_die_away(node, argument), {argument: centre})
+            if dying is sp.false:
+                raise UndecidedError
         is_pole = isinstance(node, sp.gamma) and centre.is_Integer and centre <= 0
         for point in (centre,) if is_pole else branch_points:
             if vanishes(centre - point):
                 return at_singular_point(self, node, argument, point)
         if isinstance(node, sp.polylog) and centre.free_symbols:
             self.conditions.append(sp.Ne(centre, 1))  # where SymPy would continue it as ζ
+        elif centre.free_symbols:
+            self.divisors.update(functions.singular_factors(node, centre))
         formulas = functions.coefficient_formulas(outer, at_zero=centre == 0)
         return self.compose((substitute(f, {functions.CENTRE: centre}) for f in formulas), small)
+
+    def _require_one_side_of_cut(
+        self, argument: sp.Expr, centre: sp.Expr, points: tuple[sp.Expr, ...]
+    ) -> None:
+        """A real argument stays on one side of a cut, or on it. A complex one may leave it.
+
+        Every part is examined, since the term that leaves may lie past those that are kept.
+        """
+        if not points:
+            return
+        parts = (self._known.get(part) for part in sp.preorder_traversal(argument))
+        numbers = [c for series in parts if series for c in series.terms.values()]
+        is_complex = any(c.has(sp.I) or c.is_extended_real is False for c in (argument, *numbers))
+        symbols = argument.free_symbols - {self._u}
+        may_be = not centre.free_symbols and not all(s.is_real for s in symbols)
+        if not (is_complex or may_be) or (not is_complex and centre in points):
+            return  # at a branch point, its own expansion examines the roots and logarithms
+        margins = [centre] if points == (0,) else [abs(point) - abs(centre) for point in points]
+        if any(sign_of(margin) <= 0 for margin in margins):
+            raise UndecidedError
 
 
 def _binomials(exponent: sp.Expr) -> Iterator[sp.Expr]:
@@ -223,6 +275,10 @@ def _binomials(exponent: sp.Expr) -> Iterator[sp.Expr]:
     for j in count():
         yield value
         value = sp.Mul(value, exponent - j, sp.Rational(1, j + 1))
+
+
+def _is_bounded(series: Series) -> bool:
+    return bool(series.valuation.is_extended_nonnegative)
 
 
 def _tidied(value: sp.Expr) -> sp.Expr:
@@ -237,12 +293,3 @@ def _defined(value: sp.Expr) -> sp.Expr:
     elif value in (sp.oo, -sp.oo) or value.has(sp.nan, sp.zoo, sp.AccumBounds):
         raise UndecidedError
     return value
-
-
-def _require_one_side_of_cut(centre: sp.Expr, small: Series, points: tuple[sp.Expr, ...]) -> None:
-    """A real argument stays on one side of a cut, or on it. A complex one may leave it."""
-    coefficients = small.terms.values()
-    if not points or not any(c.has(sp.I) or c.is_extended_real is False for c in coefficients):
-        return
-    if sign_of(centre if sp.S.Zero in points else sp.Rational(1, 3) - abs(centre)) <= 0:
-        raise UndecidedError

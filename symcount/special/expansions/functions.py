@@ -9,13 +9,14 @@ from itertools import count
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symcount.algebra.held import held_gamma, held_power
-from symcount.algebra.poles import is_pole
+from symcount.algebra.decomposition import decompose
+from symcount.algebra.held import held_gamma, held_power, substitute
+from symcount.algebra.poles import is_pole, may_be_pole
 from symcount.budget import spend
 from symcount.special.base import SeriesFunction
 from symcount.special.expansions.series import UndecidedError
 from symcount.special.functions import wright
-from symcount.special.sums import count_sum
+from symcount.special.sums import count_sum, new_index
 
 CENTRE = sp.Dummy("centre")
 
@@ -87,11 +88,49 @@ def branch_points(node: sp.Expr) -> tuple[sp.Expr, ...]:
     raise UndecidedError
 
 
+def singular_factors(node: sp.Expr, z: sp.Expr) -> list[sp.Expr]:
+    """One of these is 0 wherever the main argument z is at a pole or a real branch point."""
+    if isinstance(node, (sp.gamma, sp.loggamma, sp.polygamma)):
+        return [sp.sin(sp.pi * z, evaluate=False)] if may_be_pole(z) else []
+    if isinstance(node, (sp.tan, sp.cot)):
+        return [sp.cos(z), sp.sin(z)]
+    if isinstance(node, sp.zeta):
+        return [z - 1] if len(node.args) == 1 else singular_factors(sp.gamma(CENTRE), z)
+    try:
+        return [z - point for point in branch_points(node) if point.is_real]
+    except UndecidedError:
+        return []
+
+
+def main_place(node: sp.Expr) -> int:
+    return 0 if isinstance(node, sp.LambertW) else len(node.args) - 1
+
+
+def is_differentiated_whole(node: sp.Expr, u: sp.Symbol) -> bool:
+    """Whether `node` is anything but a function with u in its main argument alone."""
+    varying = [place for place, argument in enumerate(node.args) if argument.has_free(u)]
+    return not (isinstance(node, sp.Function) and varying == [main_place(node)])
+
+
+@lru_cache(maxsize=64)
+def terms_die_away(node: sp.Expr, u: sp.Symbol) -> sp.Basic:
+    """The condition on u that they do in each series of `node`, whatever their coefficients.
+
+    Elsewhere a factor that is 0 proves nothing: Σ (1 − u)uᵏ tends to 1, and each term to 0.
+    """
+    conditions, k = [], new_index()
+    for total in node.atoms(sp.Sum, count_sum):
+        for index, *ends in total.limits if total.has_free(u) else ():
+            if ends[-1] is sp.oo:
+                terms = decompose(substitute(total.function, {index: k}), k)
+                conditions += [term.vanishing() for term in terms or ()]
+    return sp.And(*(c for c in conditions if c.free_symbols <= node.free_symbols))
+
+
 def as_composition(node: sp.Expr, u: sp.Symbol) -> tuple[sp.Expr, sp.Expr, tuple[sp.Expr, ...]]:
     """(f, z, the branch points of f), with f in CENTRE, such that `node` is f(z)."""
-    main = 0 if isinstance(node, sp.LambertW) else len(node.args) - 1
-    varying = [place for place, argument in enumerate(node.args) if argument.has_free(u)]
-    if isinstance(node, sp.Function) and varying == [main]:
+    if not is_differentiated_whole(node, u):
+        main = main_place(node)
         outer = node.func(*(CENTRE if i == main else a for i, a in enumerate(node.args)))
         return outer, node.args[main], branch_points(node)
     # A sum, an integral or a function of its parameters is differentiated whole. Then a singular

@@ -153,6 +153,10 @@ def _sign_at(value: sp.Expr, point: dict[sp.Symbol, sp.Expr] | None = None) -> i
         return None
 
 
+def is_certainly_finite(value: sp.Expr) -> bool:
+    return _sign_at(sp.exp(-sp.Abs(value, evaluate=False), evaluate=False)) == 1
+
+
 @lru_cache(maxsize=512)
 def vanishes(value: sp.Expr) -> bool:
     """Whether `value` is identically zero. One point at which it is not settles that."""
