@@ -196,10 +196,10 @@ class Normalizer(Inquiry):
         """(xy)^e = x^e·y^e if e is an integer or x ≥ 0."""
         if ring.operands(plain := power(base, exponent)) is not None or exponent is ONE:
             return plain
-        if base is ZERO:
-            return ZERO if self.ask(ne(exponent, 0)) else power(base, exponent)
-        is_whole = self.context.holds(integer(exponent))
         constant, found = self.factored(base)
+        if constant == 0:  # also where `_collect` ran out of rounds before it saw the 0
+            return ZERO if self.ask(ne(exponent, 0)) else power(ZERO, exponent)
+        is_whole = self.context.holds(integer(exponent))
         powers = [Power("pow", prime, _scaled(exponent, n)) for prime, n in _primes(constant)]
         rest = [term(1 if constant > 0 else -1)]
         for factor, n in found:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from itertools import chain, count
 
-from symcount.checker.sorts import HEADS
 from symcount.checker.terms import ONE, Term, parts, power, var
 
 _SIGNS = {"lt": "<", "le": "<=", "eq": "=", "ne": "!="}
@@ -16,6 +16,8 @@ _WORDS = {
     "regular": "is none of 0, -1, -2, ...",
 }
 _LOGIC, _RELATION, _SUM, _PRODUCT, _POWER, _ATOM = range(6)
+_CONSTANTS = ("pi", "I", "EulerGamma", "Catalan", "oo", "undefined", "true", "false")
+_PLAIN_NAME = re.compile(r"(?!\d)[\wα-ξρ-ω]+", re.ASCII)  # without omicron and π
 
 
 def unused_variable(taken: frozenset[str], letters: str = "kjim") -> Term:
@@ -30,12 +32,8 @@ def text(t: Term, within: int = _LOGIC) -> str:
 
 
 def _name(name: str) -> str:
-    """A name that could pass for a formula is quoted."""
-    return (
-        name
-        if name.isidentifier() and name not in ("pi", "I", "EulerGamma", "Catalan", "oo")
-        else repr(name)
-    )
+    """A name that could pass for a formula, or for another name, is quoted and spelt in ASCII."""
+    return name if _PLAIN_NAME.fullmatch(name) and name not in _CONSTANTS else ascii(name)
 
 
 def _text(t: Term) -> tuple[str, int]:
@@ -52,7 +50,8 @@ def _text(t: Term) -> tuple[str, int]:
     if head == "mul" or _reciprocal(t) is not None:
         return _product(t)
     if head in ("pow", "gpow"):
-        base = text(args[0], _ATOM) if head == "pow" else f"gamma({text(args[0])})"
+        tightest = _ATOM + (args[0].head == "gpow")  # at a pole, (Γ(z))^p is not Γ(z)^p
+        base = text(args[0], tightest) if head == "pow" else f"gamma({text(args[0])})"
         return (base, _ATOM) if args[1] is ONE else (f"{base}^{text(args[1], _ATOM)}", _POWER)
     if head in _SIGNS:
         if args[0].head == "num" and head in ("lt", "le"):
@@ -72,8 +71,8 @@ def _text(t: Term) -> tuple[str, int]:
     listed = ", ".join(map(text, args))
     if head in ("list", "bracket"):
         return (f"[{listed}]" if head == "list" else f"({listed})"), _ATOM
-    if head == "call":
-        return f"{repr(t.data) if t.data in (*HEADS, 'gamma') else _name(t.data)}({listed})", _ATOM
+    if head == "call":  # an unknown function must not pass for a known one, such as sqrt
+        return f"{_name(t.data) if len(t.data) == 1 else ascii(t.data)}({listed})", _ATOM
     return (f"{head}({listed})" if args else head), _ATOM
 
 

@@ -12,11 +12,14 @@ from symcount.checker.functions import (
     choose,
     diff,
     floor,
+    gamma,
+    gpow,
     polygamma,
     rf,
     total,
 )
 from symcount.checker.lemmas.table import each
+from symcount.checker.printing import text
 from symcount.checker.rules import Step
 from symcount.checker.terms import (
     HALF,
@@ -28,6 +31,7 @@ from symcount.checker.terms import (
     integer,
     lam,
     make,
+    mul,
     term,
     var,
 )
@@ -174,3 +178,33 @@ def test_substitutions_that_depend_on_their_order():
 )
 def test_what_a_symbol_declares_is_read_as_of_a_real_number(declared, claim):
     assert prove(claim(sp.Symbol("y", **declared))).status == "proved"
+
+
+@pytest.mark.parametrize("depth", [2, 11, 12, 13])
+def test_a_zero_under_many_roots_is_not_taken_for_minus_one(depth):
+    """Each round of multiplying out undoes one root, and the rounds are limited."""
+    factors, nested = [var(f"y{j}") for j in range(depth)], x
+    for y in factors:
+        nested = (nested * y) ** HALF
+    zero = nested ** (2**depth) - x * mul(*(y ** (2**j) for j, y in enumerate(factors)))
+    assert accepted(eq(zero**HALF, 0), "algebra") or depth > 12
+    assert not accepted(eq(zero**HALF, IMAGINARY), "algebra")
+
+
+@pytest.mark.parametrize(
+    "name", ["I\ufe0f", "\u0399", "\u0440i", "\u03c0", "\u31641", "\u0445", "undefined", "I"]
+)
+def test_a_variable_cannot_pass_for_a_constant_or_for_another(name):
+    claim = var(name) ** 2 >= 0
+    result = check(certificate(claim, (), Step(claim, "evident")))
+    assert result.claim == f"{name!a}^2 >= 0"
+
+
+def test_an_unknown_function_cannot_pass_for_a_known_one():
+    claim = defined(make("call", 0, data="ln"))
+    assert check(certificate(claim, (), Step(claim, "evident"))).claim == "'ln'(0) has a value"
+    assert text(make("call", var("λ"), var("mu_1"), data="f")) == "f(λ, mu_1)"
+
+
+def test_powers_of_gamma_that_differ_at_a_pole_print_differently():
+    assert (text(gpow(x, n)), text(gamma(x) ** n)) == ("gamma(x)^n", "(gamma(x))^n")
