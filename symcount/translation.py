@@ -33,9 +33,10 @@ def _incomplete_beta(a: Term, b: Term, start: Term, end: Term) -> Term:
 
 
 def _fibonacci(n: Term) -> Term:
-    """Binet's formula, which is the function only at an integer."""
+    """Binet's formula, with cos πn for (−1)ⁿ between the integers, as in SymPy."""
     rising, falling = ((1 + side * 5**t.HALF) / 2 for side in (1, -1))
-    return choose(t.integer(n), (rising**n - falling**n) / 5**t.HALF, make("undefined"))
+    between = rising**n - cos(make("pi") * n) * rising**-n
+    return choose(t.integer(n), rising**n - falling**n, between) / 5**t.HALF
 
 
 # By the class itself for SymPy's nodes, and by the name of the class for ours.

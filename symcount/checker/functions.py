@@ -7,7 +7,7 @@ p = 0. `regular(z)` says that z is not 0, −1, −2, …. The sources are chapt
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import TypeAlias
 
@@ -243,10 +243,6 @@ def _gfpd_cdf(a: Term, b: Term, d: Term, mu: Term, x: Term) -> Facts:
     return Facts([(both(inside, x >= 0), head), (both(inside, x < 0), ZERO)])
 
 
-def _arc(slope: Term, inside: Term, domain: Term, parity: int = 0) -> Facts:
-    return Facts([], domain, [(inside, REAL)], slope, inside, parity)
-
-
 # The names of a function's parameters give its arity; `upper` and `lower` are lists.
 TABLE: dict[str, Callable[..., Facts]] = {
     "pi": lambda: _on(TRUE, None, POSITIVE),
@@ -265,8 +261,8 @@ TABLE: dict[str, Callable[..., Facts]] = {
     "sinh": lambda z: _means((exp(z) - exp(-z)) / 2),
     "cosh": lambda z: _means((exp(z) + exp(-z)) / 2),
     "tanh": lambda z: _means(1 - 2 / (exp(2 * z) + 1)),
-    "atan": lambda z: _arc(1 / (1 + z**2), real(z), ne(1 + z**2, 0), -1),
-    "asin": lambda z: _arc((1 - z**2) ** -HALF, positive(1 - z, 1 + z), TRUE),
+    "atan": lambda z: replace(_on(real(z), 1 / (1 + z**2), domain=ne(1 + z**2, 0)), parity=-1),
+    "asin": lambda z: _on(positive(1 - z, 1 + z), (1 - z**2) ** -HALF, domain=TRUE),
     "acos": lambda z: _means(PI / 2 - make("asin", z)),
     "asinh": lambda z: Facts([(real(z), log(z + (1 + z**2) ** HALF))]),
     "acosh": lambda z: Facts([(z >= 1, log(z + (z**2 - 1) ** HALF))]),
@@ -274,8 +270,12 @@ TABLE: dict[str, Callable[..., Facts]] = {
     "erf": lambda z: _entire(z, 2 * exp(-(z**2)) / PI**HALF, _OPEN_UNIT, -1),
     "erfc": lambda z: _means(1 - erf(z)),
     "erfi": lambda z: _entire(z, 2 * exp(z**2) / PI**HALF, REAL, -1),
-    "Ei": lambda z: _on(either(z > 0, z < 0), exp(z) / z),
-    "expint": lambda nu, z: _on(both(real(nu), z > 0), -make("expint", nu - 1, z), POSITIVE),
+    # Ei jumps across the negative axis, so there it has a derivative only along the axis.
+    "Ei": lambda z: replace(_on(z > 0, exp(z) / z), forms=[(z < 0, -make("expint", 1, -z))]),
+    "expint": lambda nu, z: replace(
+        _on(both(real(nu), z > 0), -make("expint", nu - 1, z), POSITIVE),
+        forms=[(TRUE, exp(-z) / z)] if nu is ZERO else [],
+    ),
     "Si": lambda z: Facts([], TRUE, [(real(z), REAL)], sin(z) / z, ne(z, 0), -1),
     "Shi": lambda z: Facts([], TRUE, [(real(z), REAL)], make("sinh", z) / z, ne(z, 0), -1),
     "Ci": lambda z: _on(z > 0, cos(z) / z),

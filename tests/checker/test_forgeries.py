@@ -11,6 +11,7 @@ from symcount.checker.functions import (
     absolute,
     choose,
     diff,
+    exp,
     floor,
     gamma,
     gpow,
@@ -36,6 +37,7 @@ from symcount.checker.terms import (
     var,
 )
 from symcount.search import certificate
+from symcount.translation import Translation
 
 x, n, k = map(var, "xnk")
 
@@ -208,3 +210,16 @@ def test_an_unknown_function_cannot_pass_for_a_known_one():
 
 def test_powers_of_gamma_that_differ_at_a_pole_print_differently():
     assert (text(gpow(x, n)), text(gamma(x) ** n)) == ("gamma(x)^n", "(gamma(x))^n")
+
+
+@pytest.mark.parametrize(("point", "direction"), [(1, IMAGINARY), (-1, ONE), (-1, IMAGINARY)])
+def test_the_exponential_integral_jumps_across_the_negative_axis(point, direction):
+    slope = diff(lam(lambda t: make("Ei", point + direction * t)), 0)
+    found = accepted(eq(slope, direction * exp(point) / point), "differentiate")
+    assert found is (point > 0 or direction is ONE)
+
+
+def test_fibonacci_numbers_between_the_integers_differ():
+    one, other = (Translation().term(sp.fibonacci(sp.Rational(p, 2))) for p in (1, 3))
+    assert not accepted_wherever_defined(eq(one, other), "algebra")
+    assert accepted(absolute(10**6 * one - 568864) < 1, "enclose", 64)
