@@ -28,7 +28,7 @@ from symcount.search.functions import Citation
 from symcount.search.goal import Chain, Goal, first
 from symcount.search.logic import by_cases, generalization
 
-_TAIL_STARTS, _FIRST_COUNTS, _NUMERIC_DEPTH = (8, 256), 8, 4
+_TAIL_STARTS, _FIRST_COUNTS, _SHAPE_DEPTH = (8, 256), 8, 4
 _LATE_STARTS, _LATEST_PASS = (2, 4, 8, 16), 25
 
 
@@ -92,8 +92,8 @@ def _shape(
         ratio = inside.normal(f(k) * f(k + 2) / f(k + 1) ** 2)
         # With a slope such as Γ(αk + β), the second ratio still holds Γ.
         steep = any(p.head == "gpow" and k.data in p.free for p in parts_of(ratio))
-        if is_numeric := ratio.free == k.free:  # a shallow pass would only repeat the setting up
-            inside = inside.to(inside.formula, min(0, inside.depth - _NUMERIC_DEPTH))
+        if (is_numeric := ratio.free == k.free) or steep:  # a shallow pass would only be repeated
+            inside = inside.to(inside.formula, min(0, inside.depth - _SHAPE_DEPTH))
         return (None if steep else inside.prove()) or _by_derivative(inside, f, k, sign, is_numeric)
 
     return generalization(goal.to(each(start, last, claim)), method)

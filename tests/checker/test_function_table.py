@@ -31,7 +31,8 @@ SPECIAL = {
     "rf": {"n": [var("n"), term(0), term(3)]},
     "root": {"upper": [sequence(1, -3, 0, 1)]},
     # At a whole order mpmath takes a limit, slowly.
-    **{head: {"nu": [term(-1) / 3, term(3) / 2]} for head in ("besselk", "bessely", "expint")},
+    **{head: {"nu": [term(-1) / 3, term(3) / 2]} for head in ("besselk", "bessely")},
+    "expint": {"nu": [term(-1) / 3, term(0), term(3) / 2]},
 }
 
 
