@@ -20,6 +20,10 @@ POINTS = [
 POINTS += [R(1, 3) - sp.I, -2 + sp.I / 4, 2 * sp.I, -3 * sp.I / 2]
 
 
+def name(value):
+    return getattr(value, "__name__", None)
+
+
 def binomial(n, k):
     if mp.isnpint(k + 1):
         return 0
@@ -145,7 +149,7 @@ def disagreements(function, arity, reference, count):
         (sp.gegenbauer, mp.gegenbauer, (-1.5,)),
         (sp.jacobi, mp.jacobi, (0.5, -0.25)),
     ],
-    ids=lambda x: str(x)[:14],
+    ids=name,
 )
 def test_orthogonal_polynomials_are_certified(function, reference, parameters):
     symbols = SYMBOLS[: len(parameters) + 2]
@@ -158,7 +162,7 @@ def test_the_whole_table_is_covered():
     assert set(_FUNCTIONS) <= {function for function, *_ in CASES}
 
 
-@pytest.mark.parametrize(("function", "arity", "reference"), CASES, ids=lambda x: str(x)[:24])
+@pytest.mark.parametrize(("function", "arity", "reference"), CASES, ids=name)
 def test_a_value_is_right_or_refused(function, arity, reference):
     wrong, right = disagreements(function, arity, reference, 17 if arity < 4 else 60)
     assert wrong == []
