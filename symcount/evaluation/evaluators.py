@@ -186,6 +186,12 @@ class Evaluator:
 
                 return _broadcast(counted, row)
 
+    def _at_counts(self, last: int) -> list[Any]:
+        """One formula at 0, 1, …, with no check of each: its one symbol stands for any count."""
+        (refiner,), counts = self._refiners, map(sp.Integer, range(last + 1))
+        with warning_of_estimates():
+            return [approximate(refiner, [x] * len(refiner.symbols), self._goal) for x in counts]
+
     def _at(self, row: Sequence[Any]) -> Any:
         given = {symbol: row[place] for symbol, place in self._places.items()}
         warn_of_excluded_counts(given)

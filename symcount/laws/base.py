@@ -57,9 +57,10 @@ class CountDistribution(Moments, Ratios, Conveniences):
             # Unless a series is kept for them all, these rows grow ever dearer.
             function(_SHORT_TABLE)
             again = within(lambda: function(_SHORT_TABLE), None, units=_LOOK_UP)
-            is_kept = last <= MAX_SERIES_ORDER and again is not None
+            if last <= MAX_SERIES_ORDER and again is not None:
+                return function._at_counts(last)
             share = MOST_SECONDS * SECOND / last
-            if not is_kept and within(lambda: function(last // 2), None, units=share) is None:
+            if within(lambda: function(last // 2), None, units=share) is None:
                 raise LimitError(
                     f"{last + 1:,} rows would take more than an estimated {MOST_SECONDS} s; "
                     "ask for fewer rows or digits"

@@ -119,8 +119,9 @@ def _general_derivative(g: sp.Expr, u: sp.Symbol, k: sp.Symbol) -> sp.Expr | Non
         if not degrees or len(g.ap) <= len(g.bq):
             return derivative
         return sp.Piecewise((derivative, k <= sp.Min(*degrees)), (0, True))
-    if any(f.has_free(u) for e in g.atoms(sp.exp) for f in e.args[0].atoms(sp.exp)):
-        return None  # it grows too fast for either form below
+    inner = g.args[0] if isinstance(g, sp.exp) else sp.S.Zero
+    if not (inner.has(sp.log) or inner.is_polynomial(u)):
+        return None  # neither form below, which takes long to find out
     rate = compact(sp.Add(*(merge_factors(part / g) for part in sp.Add.make_args(g.diff(u)))))
     if not rate.has_free(u):
         return g * rate**k
