@@ -79,8 +79,8 @@ class Coefficients:
                 spend(units)
                 return function(z)
 
-            # Where a series can be had, the integral is worth only a part of its cost.
-            most = _MOST_VALUES if n > MAX_SERIES_ORDER else 1000 + n // 2
+            # Where a series can be had, the integral may cost at most about as much.
+            most = _MOST_VALUES if n > MAX_SERIES_ORDER else 1000 + 2 * n
             value = far_coefficient(counted, n, most)
             is_useful = value is not None and value.rel_accuracy_bits() > bits // 2
             return value if is_useful or n > MAX_SERIES_ORDER else None
