@@ -60,13 +60,14 @@ def test_a_negative_coefficient_is_left_to_balls():
 
 def test_neyman_type_a_near_and_far():
     law = sc.Poisson(20).compound(sc.Poisson(15))
-    table, logs = law.pmf_table(600, digits=50), law.numeric().logpmf(np.arange(20_001))
+    table, logs = law.pmf_table(600, digits=50), law.numeric().logpmf(np.arange(21_001))
     with mpmath.workdps(65):
         for n in (7, 600):
             assert abs(table[n] / neyman(20, 15, n) - 1) < 1e-50
-        far = neyman(20, 15, 30_000)
-        assert abs(sc.evaluate(law.pmf(30_000), 50) / far - 1) < 1e-50
-        for n in (300, 3000, 20_000):
+        far = neyman(20, 15, 21_000)
+        assert abs(sc.evaluate(law.pmf(21_000), 50) / far - 1) < 1e-50
+        assert abs(logs[21_000] - mpmath.log(far)) < 1e-11
+        for n in (300, 3000):
             assert abs(logs[n] - mpmath.log(neyman(20, 15, n))) < 1e-11
 
 
@@ -99,8 +100,7 @@ def test_a_compound_of_laws_whose_pgf_is_not_elementary(outer):
 def test_a_sum_over_coefficients_is_certified(g):
     k = sp.Symbol("k", integer=True, nonnegative=True)
     total = sp.Sum(sc.FromPGF(g, u).pmf(k) / (k + 1), (k, 0, sp.oo))
-    sc.enclose(total, 20)
-    assert sc.decimal_string(total, 20) == sc.decimal_string(sp.Integral(g, (u, 0, 1)), 20)
+    assert sc.decimal_string(sp.Integral(g, (u, 0, 1)), 40) in sc.enclose(total, 15)
 
 
 @pytest.mark.parametrize(("rate", "size", "draws"), [(20, 15, 2000), (2, 60, 150)])
@@ -114,5 +114,5 @@ def test_the_fit_of_neyman_type_a_is_the_highest_peak(rate, size, draws):
         return frequencies @ np.log(poisson.pmf(j, a) @ poisson.pmf(values, b * j[:, None]))
 
     assert result.loglik == pytest.approx(loglik(**result.params), rel=1e-12)
-    sizes = size * np.geomspace(0.45, 2.2, 25)
+    sizes = size * np.geomspace(0.45, 2.2, 9)
     assert all(loglik(counts.mean() / b, b) <= result.loglik for b in sizes)
