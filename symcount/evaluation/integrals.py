@@ -7,7 +7,9 @@ every end is alike: `kernels.rays` integrates up to some X, and `Asymptotics` bo
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cached_property
 from typing import NamedTuple
 
@@ -38,6 +40,17 @@ DISTANCE = sp.Dummy("s", positive=True)
 _GUARD_BITS = 40
 _SPARE_BITS = 24  # of the caller's guard bits, which the quadrature need not match
 _MOST_CANCELLED = 16  # times the precision
+_ONLY_ESTIMATED = ContextVar("only_estimated", default=False)
+
+
+@contextmanager
+def estimating_integrals() -> Iterator[None]:
+    """For a check at many points, where a bound can cost far more than it is worth."""
+    token = _ONLY_ESTIMATED.set(True)
+    try:
+        yield
+    finally:
+        _ONLY_ESTIMATED.reset(token)
 
 
 class Half(NamedTuple):
@@ -138,7 +151,7 @@ def _integral(expr: sp.Integral) -> Rule:
     def integrate(*values: Number) -> Ball:
         for end in values[:2]:
             real(end, "a limit of integration")
-        value = quadrature(values[len(operands) :])
+        value = None if _ONLY_ESTIMATED.get() else quadrature(values[len(operands) :])
         return estimate(*values[: len(operands)]) if value is None else value
 
     return (*operands, *symbols), integrate

@@ -29,6 +29,7 @@ from symcount.checker.terms import (
 from symcount.checker.values import Valuation
 from symcount.errors import DomainError, SymcountError
 from symcount.evaluation.estimates import allowing_estimates
+from symcount.evaluation.integrals import estimating_integrals
 from symcount.evaluation.program import Program
 from symcount.kernels.balls import Ball, Number, ball, working_precision
 from symcount.proof.conditions import INFINITIES
@@ -214,6 +215,7 @@ class Hunt:
             size = sum((ball(x).abs_lower() for x in summands), arb(0))
             return high - low, size if size > 0 else arb(1)
 
+    @estimating_integrals()
     def _by_evaluator(self, given: dict[Term, Number]) -> list[Number] | None:
         try:
             sides = (
