@@ -32,6 +32,7 @@ from symcount.special.sums import BoundExpression, canonical, count_sum
 WRITTEN_OUT = 6
 _WORK = 20_000  # products of monomials: a second or so
 _WORK_ON_REQUEST = 2_000_000
+_TOTALS = (sp.Sum, count_sum, sp.Integral)
 
 
 class taylor_coefficient(BoundExpression):
@@ -49,13 +50,13 @@ class taylor_coefficient(BoundExpression):
         return found[0] if found is not None and found[1] is sp.true else node
 
     def doit(self, **hints: Any) -> sp.Expr:
-        return in_cases(self, _WORK_ON_REQUEST)
+        return in_cases(self, _WORK_ON_REQUEST, of_law=False)
 
-    def _closed(self, work: int) -> tuple[sp.Expr, sp.Basic] | None:
+    def _closed(self, work: int, of_law: bool = False) -> tuple[sp.Expr, sp.Basic] | None:
         bodies = (inner.body for inner in self.body.atoms(count_sum) if inner.args[2] is sp.oo)
         if any(s.has_free(self.variable) for body in bodies for s in body.atoms(count_sum)):
             return None  # a series in a series has no shorter form, and that has no bound
-        return _exactly(self.body, self.variable, self.args[1], int(self.args[2]), work)
+        return _exactly(self.body, self.variable, self.args[1], int(self.args[2]), work, of_law)
 
     def _cauchy_bound(self, radius: sp.Expr) -> tuple[sp.Expr, list[sp.Expr]] | None:
         """g(R), which is at least every aₙRⁿ if none is negative, and what must then be positive.
@@ -77,15 +78,18 @@ class taylor_coefficient(BoundExpression):
         )
 
 
-def in_cases(node: taylor_coefficient, work: int = _WORK) -> sp.Expr:
-    """The closed form under its condition, and the node itself elsewhere."""
-    found = node._closed(work) if node.args[2].is_Integer else None
+def in_cases(node: taylor_coefficient, work: int = _WORK, *, of_law: bool = True) -> sp.Expr:
+    """The closed form under its condition, and the node itself elsewhere.
+
+    The checks of a law establish that its parameters are real, and its pgf defined and 1 at 1.
+    """
+    found = node._closed(work, of_law) if node.args[2].is_Integer else None
     return node if found is None else sp.Piecewise(found, (node, True))
 
 
 @lru_cache(maxsize=256)
 def _exactly(
-    g: sp.Expr, u: sp.Symbol, point: sp.Expr, n: int, work: int
+    g: sp.Expr, u: sp.Symbol, point: sp.Expr, n: int, work: int, of_law: bool = False
 ) -> tuple[sp.Expr, sp.Basic] | None:
     """The coefficient and the condition under which it holds, or None if that is not found."""
     order = sp.Integer(n)
@@ -93,8 +97,11 @@ def _exactly(
     lengths = [*(2**j for j in range(2, (n // 2).bit_length())), *exact.lengths_from(n + 1)]
     divisors: set[sp.Expr] = set()
     heights: set[sp.Expr] = set()
+    provisos: set[sp.Basic] = set()
+    expansions = exact.ever_longer(g, u, point, lengths, work, divisors, heights, provisos)
     try:
-        for series, condition in exact.ever_longer(g, u, point, lengths, work, divisors, heights):
+        for series, needed in expansions:
+            condition = needed if of_law else sp.And(needed, *provisos)
             for (power, logarithms), coefficient in series.terms.items():
                 is_regular = power.is_Integer and power >= 0 and not logarithms
                 if is_regular or compare(power, order) > 0 or vanishes(coefficient):
@@ -113,10 +120,10 @@ def _exactly(
                 shorter = compact(value)
                 is_better = is_elementary(value) or shorter.count_ops() < value.count_ops()
                 value = shorter if is_better else value
-                # A pgf is 1 at 1, which its own checks establish for every parameter.
-                if (point, n, value) == (1, 0, 1):
+                if of_law and (point, n, value) == (1, 0, 1):
                     return value, condition
-                if any(_may_hide_a_pole(height, value) for height in heights):
+                is_alone = len(heights) == 1 and all(t.has_free(u) for t in g.atoms(*_TOTALS))
+                if any(_may_hide_a_pole(height, value, is_alone) for height in heights):
                     break
                 lost = _cancelled(divisors, value)
                 return value, sp.And(condition, *(sp.Ne(divisor, 0) for divisor in lost))
@@ -125,10 +132,11 @@ def _exactly(
     return None
 
 
-def _may_hide_a_pole(height: sp.Expr, value: sp.Expr) -> bool:
+def _may_hide_a_pole(height: sp.Expr, value: sp.Expr, is_alone: bool) -> bool:
     """Whether it leaves no trace: u·Σ 1/(k + u) would start with 0, if the sum were finite."""
     kinds = {type(part) for part in height.atoms(sp.Function, sp.Sum, count_sum, sp.Integral)}
-    return bool(kinds) and not value.has(*kinds) and not is_certainly_finite(height)
+    is_traced = value.has(*kinds) if is_alone or not height.has(*_TOTALS) else value.has(height)
+    return bool(kinds) and not is_traced and not is_certainly_finite(height)
 
 
 def _cancelled(divisors: set[sp.Expr], value: sp.Expr) -> list[sp.Expr]:

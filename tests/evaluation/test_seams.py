@@ -195,3 +195,54 @@ def test_a_real_infinity_is_not_the_limit_of_complex_values():
 
 def test_a_root_at_the_point_needs_no_case():
     assert taylor_coefficient(sp.Lambda(x, sp.sqrt(a + x)), 0, 0) == sp.sqrt(a)
+
+
+@pytest.mark.parametrize(
+    ("g", "point", "value", "expected"),
+    [
+        (sp.Sum(x**2 / (k + x) ** 2, (k, 0, sp.oo)), 0, 0, 1),
+        (x * sp.Sum(x / (k + x) ** 2, (k, 0, sp.oo)), 0, 0, 1),
+        (sp.Sum(x / (1 + k * x) ** 2, (k, 0, sp.oo)), 0, 0, 1),
+        (sp.Sum(x / (k + 1) ** (1 + x), (k, 0, sp.oo)), 0, 0, 1),
+        (sp.Sum(sp.sin(k * x) / k, (k, 1, sp.oo)), 0, 0, mpmath.pi / 2),
+        (sp.Sum(sp.sqrt(1 - x) * x**k / sp.sqrt(k + 1), (k, 0, sp.oo)), 1, 0, mpmath.pi**0.5),
+        (sp.Sum((x**k - x ** (2 * k)) / k, (k, 1, sp.oo)), 1, 0, mpmath.log(2)),
+        (x * sp.Sum(1 / (k + x), (k, 0, 9)) + sp.Sum(HALF**k, (k, 0, sp.oo)), 0, 0, 3),
+        (sp.Integral(x / (p**2 + x**2), (p, 0, 1)), 0, 0, mpmath.pi / 2),
+        (sp.sqrt(sp.sqrt(a) * -x - 1), 0, -1, -1j),
+    ],
+)
+def test_a_limit_is_not_taken_term_by_term_unless_it_may_be(g, point, value, expected):
+    with suppress(sc.PrecisionError, sc.DomainError):
+        assert coefficient(g, point, 0, value) == pytest.approx(complex(expected), abs=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("g", "point", "order", "expected"),
+    [
+        (a / (a + 1 - x), 1, 0, 0),
+        (sp.Sum(sp.sin(x) / sp.sin(k + x), (k, 0, 3)), 0, 0, 1),
+        (sp.Sum((1 + x) * x**k / sp.factorial(k), (k, 0, sp.oo)), 1, 1, 3 * mpmath.e),
+        (sp.Sum(1 / (k + 1 + x) ** 2, (k, 0, sp.oo)), 0, 1, -2 * mpmath.zeta(3)),
+        (sp.Integral(sp.exp(p * (x - 1)), (p, 0, 1)), 1, 1, 0.5),
+        (sp.Integral(1 / (1 + p * (1 - x)), (p, 0, 1)), 1, 1, 0.5),
+    ],
+)
+def test_a_limit_that_is_proved_is_given(g, point, order, expected):
+    assert coefficient(g, point, order, 0) == pytest.approx(complex(expected), abs=1e-14)
+
+
+def test_a_symbolic_centre_may_lie_on_a_cut():
+    b = sp.Symbol("b")
+    node = taylor_coefficient(sp.Lambda(x, sp.sqrt(a + b * x)), 0, 0)
+    assert sc.evaluate(node, 15, {a: 4, b: -I}) == 2
+    with suppress(sc.PrecisionError):
+        assert sc.evaluate(node, 15, {a: -1, b: -I}, max_digits=60) == -1j
+
+
+def test_an_undefined_series_has_no_taylor_coefficient():
+    g = x * sp.hyper([1], [a], x)
+    assert coefficient(g, 0, 2, -HALF) == -2
+    for order in (0, 1):
+        with pytest.raises((sc.DomainError, sc.PrecisionError)):
+            coefficient(g, 0, order, -1)

@@ -19,6 +19,7 @@ from symcount.kernels.balls import Number, exact_integer
 from symcount.kernels.power_series import exponential
 from symcount.special.expansions import exact, functions
 from symcount.special.expansions.series import TooShortError, UndecidedError, compare
+from symcount.special.expansions.under_the_sign import in_simpler_totals
 
 MAX_COMPOSED_ORDER = 200  # for a function that Arb has no power series of
 MAX_SUMMED_TERMS = 1000
@@ -140,6 +141,8 @@ class _Run:
         if isinstance(node, sp.log) and len(node.args) == 1:
             (z,) = node.args
             return _whole(self._off_cut(z, self._unit(z), (sp.S.Zero,)).log())
+        if (simpler := in_simpler_totals(node, u)) is not None:
+            return self._of(simpler)
         if getattr(node, "is_count_sum", False):
             return self._power_series(node) or self._of(self._written_out(node))
         if isinstance(node, sp.Piecewise):
@@ -281,6 +284,12 @@ class _Run:
             dying = functions.terms_die_away(node, argument)
             if self._source.program(dying, argument)((self._point, *self._values))[0] is False:
                 raise UndecidedError
+        for lower in functions.lower_parameters(node):
+            if not lower.has_free(self._source.u):
+                value = acb(self._value(lower))
+                is_doubtful = value.contains_integer() and not value.real > 0
+                if is_doubtful and not self._at(fmpq(1, 2), outer).is_finite():
+                    raise UndecidedError
         _charge(inner.prec * min(inner.length(), inner.prec**0.5))
         if isinstance(node, sp.exp):
             return exponential(inner)

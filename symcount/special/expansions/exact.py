@@ -11,6 +11,7 @@ from operator import add
 import sympy as sp
 
 from symcount.algebra.held import held_power, substitute
+from symcount.algebra.poles import is_pole
 from symcount.algebra.polynomials import compact
 from symcount.budget import spend
 from symcount.special.expansions import functions
@@ -26,6 +27,7 @@ from symcount.special.expansions.series import (
     sign_of,
     vanishes,
 )
+from symcount.special.expansions.under_the_sign import in_simpler_totals
 
 _LOGARITHM = (sp.S.Zero, 1)
 _UNITS_A_PRODUCT = 50
@@ -45,16 +47,19 @@ def ever_longer(
     work: int,
     divisors: set[sp.Expr] | None = None,
     heights: set[sp.Expr] | None = None,
+    provisos: set[sp.Basic] | None = None,
 ) -> Iterator[tuple[Series, sp.Basic]]:
     """Expansions of g, each with the condition under which it holds. It ends by giving up.
 
     `divisors` collects what was taken not to be 0, such as a leading coefficient, and
     `heights` the values of sums, integrals and functions of parameters that were taken as finite.
+    `provisos` collects conditions that the parameters of any law meet, such as being real.
     """
     for length in lengths:
         expansion = Expansion(u, point, length, work)
         expansion.divisors = set() if divisors is None else divisors
         expansion.heights = set() if heights is None else heights
+        expansion.provisos = set() if provisos is None else provisos
         with suppress(TooShortError):
             yield expansion.of(g), sp.And(*expansion.conditions)
         work = expansion.work
@@ -75,6 +80,7 @@ class Expansion:
         self.conditions: list[sp.Basic] = []
         self.divisors: set[sp.Expr] = set()
         self.heights: set[sp.Expr] = set()
+        self.provisos: set[sp.Basic] = set()
         self._is_continuous, self._radicands = length == 1, set[sp.Expr]()
         step = ((sp.S.One, 0), sp.Integer(side_of(point)))
         self._known = {u: Series.of([(CONSTANT, point), step])}
@@ -107,6 +113,8 @@ class Expansion:
             return self._modulus(self.of(node.args[0]))
         if (product := functions.in_basic_functions(node)) is not None:
             return self.of(product)
+        if (simpler := in_simpler_totals(node, self._u)) is not None:
+            return self.of(simpler)
         return self._function(node)
 
     def times(self, left: Series, right: Series, order: sp.Expr = sp.oo) -> Series:
@@ -238,8 +246,15 @@ class Expansion:
             dying = substitute(functions.terms_die_away(node, argument), {argument: centre})
             if dying is sp.false:
                 raise UndecidedError
-        is_pole = isinstance(node, sp.gamma) and centre.is_Integer and centre <= 0
-        for point in (centre,) if is_pole else branch_points:
+        for lower in functions.lower_parameters(node):
+            if is_pole(lower):
+                raise UndecidedError
+            if lower.free_symbols and not lower.has_free(self._u):
+                real = sp.re(lower, evaluate=False)
+                nearest = sp.Min(sp.floor(real, evaluate=False), 0, evaluate=False)
+                self.provisos.add(sp.Ne(lower, nearest, evaluate=False))
+        at_pole = isinstance(node, sp.gamma) and is_pole(centre)
+        for point in (centre,) if at_pole else branch_points:
             if vanishes(centre - point):
                 return at_singular_point(self, node, argument, point)
         if isinstance(node, sp.polylog) and centre.free_symbols:
@@ -263,11 +278,34 @@ class Expansion:
         is_complex = any(c.has(sp.I) or c.is_extended_real is False for c in (argument, *numbers))
         symbols = argument.free_symbols - {self._u}
         may_be = not centre.free_symbols and not all(s.is_real for s in symbols)
-        if not (is_complex or may_be) or (not is_complex and centre in points):
+        if not is_complex and centre in points:
             return  # at a branch point, its own expansion examines the roots and logarithms
+        if not (is_complex or may_be):
+            self._keep_real(argument, centre, points)
+            return
         margins = [centre] if points == (0,) else [abs(point) - abs(centre) for point in points]
         if any(sign_of(margin) <= 0 for margin in margins):
             raise UndecidedError
+
+    def _keep_real(self, argument: sp.Expr, centre: sp.Expr, points: tuple[sp.Expr, ...]) -> None:
+        """Symbols may yet be given values that put the centre on a cut, and lead away from it."""
+        if centre.is_positive if points == (0,) else centre == 0:
+            return
+        if all(point.is_real for point in points):  # a real step never crosses such a cut
+            argument = argument.as_independent(self._u, as_Add=True)[1]
+        parts = (self._known.get(part) for part in sp.preorder_traversal(argument))
+        for number in (c for series in parts if series for c in series.terms.values()):
+            for part in _perhaps_complex(number):
+                self.provisos.add(sp.Eq(sp.im(part, evaluate=False), 0, evaluate=False))
+
+
+def _perhaps_complex(value: sp.Expr) -> list[sp.Expr]:
+    """If all of these are real, so is `value`."""
+    if not value.free_symbols or value.is_real:
+        return []
+    if value.is_Add or value.is_Mul or (value.is_Pow and value.exp.is_Integer):
+        return [part for argument in value.args for part in _perhaps_complex(argument)]
+    return [value]
 
 
 def _binomials(exponent: sp.Expr) -> Iterator[sp.Expr]:

@@ -15,6 +15,7 @@ from symcount.algebra.poles import is_pole, may_be_pole
 from symcount.budget import spend
 from symcount.special.base import SeriesFunction
 from symcount.special.expansions.series import UndecidedError
+from symcount.special.expansions.under_the_sign import passes_limits
 from symcount.special.functions import wright
 from symcount.special.sums import count_sum, new_index
 
@@ -102,6 +103,14 @@ def singular_factors(node: sp.Expr, z: sp.Expr) -> list[sp.Expr]:
         return []
 
 
+def lower_parameters(node: sp.Expr) -> list[sp.Expr]:
+    """Those of a pFq that may leave it undefined, though its first terms do not show that."""
+    if not isinstance(node, sp.hyper):
+        return []
+    ends = [a for a in node.ap if is_pole(a)]
+    return [b for b in node.bq if may_be_pole(b) and not (is_pole(b) and any(a >= b for a in ends))]
+
+
 def main_place(node: sp.Expr) -> int:
     return 0 if isinstance(node, sp.LambertW) else len(node.args) - 1
 
@@ -136,6 +145,8 @@ def as_composition(node: sp.Expr, u: sp.Symbol) -> tuple[sp.Expr, sp.Expr, tuple
     # A sum, an integral or a function of its parameters is differentiated whole. Then a singular
     # part makes a derivative undefined, unless SymPy continues it, as it does polylog(s, 1).
     if not isinstance(node, (sp.Function, count_sum, sp.Sum, sp.Integral)):
+        raise UndecidedError
+    if not passes_limits(node, u):
         raise UndecidedError
     for part in node.atoms(sp.Function, sp.core.relational.Relational):
         if not part.has_free(u) or isinstance(part, (sp.Piecewise, held_power)):
