@@ -8,7 +8,10 @@ from symcount.algebra.held import held_power, substitute
 
 
 def is_absolutely_monotone(g: sp.Expr, u: sp.Symbol) -> bool:
-    """Whether g is plainly analytic at 0, with no negative coefficient there."""
+    """Whether g is plainly analytic at 0, with no negative coefficient there.
+
+    One that plainly has a pole before 1 is left out: its value at 1 is not the sum of its series.
+    """
     if not g.has_free(u):
         return bool(g.is_nonnegative)
     if g.is_Add or g.is_Mul:
@@ -20,6 +23,8 @@ def is_absolutely_monotone(g: sp.Expr, u: sp.Symbol) -> bool:
     base, exponent = g.args
     if exponent.is_integer and exponent.is_nonnegative:
         return is_absolutely_monotone(base, u)
+    if substitute(base, {u: 1}).is_negative:
+        return False
     # (1 − y)^−a has no negative coefficient in y.
     return bool(exponent.is_negative and _rises(-base, u) and substitute(base, {u: 0}).is_positive)
 
