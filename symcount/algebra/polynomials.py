@@ -124,7 +124,7 @@ def without_factors_of(expr: sp.Expr, others: Iterable[sp.Expr]) -> sp.Expr:
     ring = Ring(numerators)
     rest, *polynomials = map(ring.lift, numerators)
     for polynomial in polynomials:
-        while rest != 0 and not (common := rest.gcd(polynomial)).is_constant():
+        while rest != 0 and (common := rest.gcd(polynomial)).total_degree() > 0:
             rest /= common
     return ring.lower(rest)
 

@@ -22,6 +22,11 @@ _CLEAR: dict[tuple[type, ...], tuple[int, sp.Expr, sp.Expr]] = {
     (sp.LambertW,): (0, -1 / sp.E, sp.oo),
     (sp.polylog, sp.hyper): (-1, -sp.oo, sp.S.One),
 }
+# These have cuts on the real axis too, and the whole axis is taken for one.
+_OTHERS = (
+    *(sp.asec, sp.acsc, sp.acoth, sp.asech, sp.Li, sp.hankel1, sp.hankel2, sp.lerchphi),
+    *(sp.elliptic_k, sp.elliptic_e, sp.betainc, sp.betainc_regularized),
+)
 
 
 def off_cuts(expr: sp.Expr, x: sp.Symbol) -> Iterator[sp.Basic]:
@@ -32,24 +37,30 @@ def off_cuts(expr: sp.Expr, x: sp.Symbol) -> Iterator[sp.Basic]:
     if isinstance(expr, sp.atan2):
         if z.has(x):
             yield _ne(z, 0) | sp.Gt(expr.args[1], 0, evaluate=False)
-    elif isinstance(expr, (sp.atan, sp.asinh, sp.acot)):
+    elif isinstance(expr, (sp.atan, sp.asinh, sp.acot, sp.acsch)):
         yield from _off_imaginary_axis(expr, z, x)
+    elif isinstance(expr, _OTHERS):
+        yield from (_stays_on_one_side(z, x) for z in arguments if z.has(x))
     elif _has_cut(expr):
         for heads, (place, low, high) in _CLEAR.items():
             if isinstance(expr, heads) and (z := arguments[place]).has(x):
                 is_principal = not isinstance(expr, sp.LambertW) or len(arguments) == 1
                 ends = ((low if is_principal else sp.S.Zero, _re(z)), (_re(z), high))
                 clear = sp.And(*(_le(a, b) for a, b in ends if not (a is -sp.oo or b is sp.oo)))
-                yield _ne(_im(z), 0) | clear | sp.And(*(_eq(_im(p), 0) for p in _parts(z, x)))
+                yield clear | _stays_on_one_side(z, x)
     for argument in expr.args:
         yield from off_cuts(argument, x)
 
 
+def _stays_on_one_side(z: sp.Expr, x: sp.Symbol) -> sp.Basic:
+    return _ne(_im(z), 0) | sp.And(*(_eq(_im(p), 0) for p in _parts(z, x)))
+
+
 def _off_imaginary_axis(expr: sp.Expr, z: sp.Expr, x: sp.Symbol) -> Iterator[sp.Basic]:
     sizes = (sp.S.One, _abs(z))
-    if isinstance(expr, sp.acot):
+    if is_inverted := isinstance(expr, (sp.acot, sp.acsch)):
         yield _ne(z, 0)
-    clear = _le(*sizes) if isinstance(expr, sp.acot) else _le(*sizes[::-1])
+    clear = _le(*sizes) if is_inverted else _le(*sizes[::-1])
     slides = sp.false if (slope := z.diff(x)).has(x) else _eq(_re(slope), 0)
     yield _ne(_re(z), 0) | clear | slides
 

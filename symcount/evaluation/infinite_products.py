@@ -31,7 +31,8 @@ def infinite_product(factor: sp.Expr, index: sp.Symbol, start: sp.Expr) -> Rule:
     def product_at(first: int, *pairs: tuple[sp.Symbol, sp.Expr]) -> _Product:
         point = {**dict(pairs), index: k + first}
         # Each divisor is specialized alone, since SymPy would cancel (k − 2)/(k − 2).
-        for power in sp.Mul.make_args(factor):
+        has_cases = factor.has(sp.Piecewise)  # a case may avoid the zero
+        for power in sp.Mul.make_args(factor) if has_cases else factor.atoms(sp.Pow):
             is_divisor = power.is_Pow and power.exp.is_negative
             if is_divisor and _has_whole_root(substitute(power.base, point), k):
                 raise DomainError(f"a factor of the product of {shown(factor)} divides by zero")

@@ -246,3 +246,26 @@ def test_an_undefined_series_has_no_taylor_coefficient():
     for order in (0, 1):
         with pytest.raises((sc.DomainError, sc.PrecisionError)):
             coefficient(g, 0, order, -1)
+
+
+@pytest.mark.parametrize(
+    "f",
+    [
+        *(head(HALF + I * x) for head in (sp.asec, sp.acsc, sp.acoth)),
+        sp.asech(2 + I * x),
+        sp.acsch(I / 2 + x),
+    ],
+)
+def test_an_inverse_function_has_no_derivative_across_its_cut(f):
+    with pytest.raises(sc.PrecisionError, match="jump"):
+        sc.evaluate(sp.Derivative(f, x), 10, {x: 0})
+
+
+def test_an_inverse_function_has_a_derivative_along_the_reals():
+    assert sc.evaluate(sp.Derivative(sp.acoth(x), x), 15, {x: 2}) == pytest.approx(-1 / 3)
+
+
+def test_an_infinite_product_sees_a_zero_divisor_inside_a_factor():
+    product = sp.Product(1 + (k + a) / (k + x) / (k + 1) ** 2, (k, 0, sp.oo))
+    with pytest.raises(sc.DomainError, match="divides by zero"):
+        sc.evaluate(product, 10, {a: -2, x: -2})
