@@ -20,7 +20,7 @@ r, x = sp.symbols("r x", integer=True, nonnegative=True)
 # %%
 X = sc.GeneralizedPoisson(lam1, lam2)
 print("pmf:", X.pmf(x))
-assert sc.prove(sp.Eq(X.fisher_index(), (1 - lam2) ** -2), assuming=[lam2 < 1])
+assert sc.prove(sp.Eq(X.fisher_index(), (1 - lam2) ** -2, evaluate=False), assuming=[lam2 < 1])
 
 # %% [markdown]
 # Its factorial moments are also a series. Here are the two forms of $a_2$.
@@ -28,7 +28,7 @@ assert sc.prove(sp.Eq(X.fisher_index(), (1 - lam2) ** -2), assuming=[lam2 < 1])
 # %%
 rate = lam1 + lam2 * (r + 2)
 a2 = sp.Sum(lam1 * rate ** (r + 1) * sp.exp(-rate) / sp.factorial(r), (r, 0, sp.oo))
-assert sc.prove(sp.Eq(a2, X.factorial_moment(2)), assuming=[lam2 < 1])
+assert sc.prove(sp.Eq(a2, X.factorial_moment(2), evaluate=False), assuming=[lam2 < 1])
 
 # %% [markdown]
 # For $\lambda_2 < 0$ the support ends where $\lambda_1 + \lambda_2 x$ stops being positive. The
@@ -39,8 +39,8 @@ term = lam1 * (lam1 + lam2 * x) ** (x - 1) * sp.exp(-lam1 - lam2 * x) / sp.facto
 total = sum(term.subs({lam1: sp.Rational("4.1"), lam2: -1, x: i}) for i in range(5))
 print("the terms sum to", sc.evaluate(total, 10))
 Y = sc.GeneralizedPoisson("4.1", -1)
-assert sc.prove(total > 1)
-assert sc.prove(sp.Eq(sum(Y.pmf(i) for i in range(5)), 1))
+assert sc.prove(sp.Gt(total, 1, evaluate=False))
+assert sc.prove(sp.Eq(sum(Y.pmf(i) for i in range(5)), 1, evaluate=False))
 assert Y.dispersion().kind == "under"
 
 # %% [markdown]
@@ -52,8 +52,10 @@ assert Y.dispersion().kind == "under"
 # %%
 F, P = sc.KempGHFD([a], [a + b], lam), sc.KempGHPD([a], [b], lam)
 print("GHFD:", F.fmgf(t), "\nGHPD:", P.fmgf(t))
-assert sc.prove(sp.Eq(F.fmgf(t), sp.hyper([a], [a + b], lam * t)))
-assert sc.prove(sp.Eq(P.fmgf(t), sp.hyper([a], [b], lam * (1 + t)) / sp.hyper([a], [b], lam)))
+assert sc.prove(sp.Eq(F.fmgf(t), sp.hyper([a], [a + b], lam * t), evaluate=False))
+assert sc.prove(
+    sp.Eq(P.fmgf(t), sp.hyper([a], [b], lam * (1 + t)) / sp.hyper([a], [b], lam), evaluate=False)
+)
 
 # %% [markdown]
 # The binomial distribution is an underdispersed GHFD, and hyper-Poisson is a GHPD.
@@ -61,4 +63,6 @@ assert sc.prove(sp.Eq(P.fmgf(t), sp.hyper([a], [b], lam * (1 + t)) / sp.hyper([a
 # %%
 assert sc.KempGHFD([-5], [], "-1/3").dispersion().kind == "under"
 assert sc.KempGHFD([2], [3], 4).dispersion().kind == "over"
-assert sc.prove(sp.Eq(sc.KempGHPD([1], [b], lam).pmf(x), sc.HyperPoisson(lam, b).pmf(x)))
+assert sc.prove(
+    sp.Eq(sc.KempGHPD([1], [b], lam).pmf(x), sc.HyperPoisson(lam, b).pmf(x), evaluate=False)
+)

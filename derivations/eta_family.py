@@ -15,7 +15,7 @@ X = sc.GammaWeightedPoisson(lam, alpha, beta, gamma, nu)
 
 print("factorial moments:", X.factorial_moment(r))
 shifted = sc.eta(alpha, alpha * r + beta, gamma + r, nu, lam)
-assert sc.prove(sp.Eq(X.factorial_moment(r), lam**r * shifted / X.normalizer()))
+assert sc.prove(sp.Eq(X.factorial_moment(r), lam**r * shifted / X.normalizer(), evaluate=False))
 
 # %% [markdown]
 # Setting parameters to 1 gives six known families.
@@ -30,7 +30,7 @@ for ones, known in (
     ((nu,), sc.AlternativeGeneralizedMittagLeffler(lam, alpha, beta, gamma)),
 ):
     print(f"{known}: the normalizer is {sc.closed_form(known.normalizer())}")
-    assert sc.prove(sp.Eq(X.subs(dict.fromkeys(ones, 1)).pmf(x), known.pmf(x)))
+    assert sc.prove(sp.Eq(X.subs(dict.fromkeys(ones, 1)).pmf(x), known.pmf(x), evaluate=False))
 
 # %% [markdown]
 # ## Dispersion
@@ -41,7 +41,7 @@ for ones, known in (
 # %%
 curvature = sp.Derivative(sp.log(sp.gamma(y + gamma) / sp.gamma(alpha * y + beta) ** nu), y, 2)
 trigammas = sp.trigamma(y + gamma) - nu * alpha**2 * sp.trigamma(alpha * y + beta)
-assert sc.prove(sp.Eq(curvature, trigammas))
+assert sc.prove(sp.Eq(curvature, trigammas, evaluate=False))
 for known in (sc.COMPoisson(lam, nu), sc.HyperPoisson(lam, beta)):
     print(known, known.dispersion().conditions)
 assert sc.COMPoisson(lam, nu).dispersion(assuming=[nu > 1]).kind == "under"

@@ -22,7 +22,7 @@ def D(i):
 eta = sum(A[j] * lam**j / sp.factorial(j) for j in range(5))
 for i in range(1, 4):
     print(f"D_{i} =", D(i))
-    assert sc.prove(sp.Eq(D(i), (1 / eta).diff(lam, i).subs(lam, 0)))
+    assert sc.prove(sp.Eq(D(i), (1 / eta).diff(lam, i).subs(lam, 0), evaluate=False))
 
 # %% [markdown]
 # Leibniz's rule then gives the quotient. For COM-Poisson with $\nu = 2$, $A_j = 1/j!$.
@@ -37,7 +37,7 @@ mean = lam * sum(
 
 print("mean =", X.factorial_moment_series(1, 4), "+ ...")
 assert sp.expand(mean) == lam - lam**2 / 2 + lam**3 / 3 - 11 * lam**4 / 48
-assert sc.prove(sp.Eq(mean, X.factorial_moment_series(1, 4)))
+assert sc.prove(sp.Eq(mean, X.factorial_moment_series(1, 4), evaluate=False))
 
 # %% [markdown]
 # The zero of $\eta$ nearest the origin sets the radius of the series. It is good at

@@ -28,8 +28,8 @@ assert raw[2] == a1 + 3 * a2 + a3
 # %%
 c1, c2, c3 = sc.convert_moments(a, "factorial", "cumulant")
 print("second and third cumulants:", c2, "and", c3)
-assert sc.prove(sp.Eq(c2 - c1, a2 - a1**2))
-assert sc.prove(sp.Eq(c3, a3 + 3 * a2 + a1 * (1 - 3 * a2 + a1 * (2 * a1 - 3))))
+assert sc.prove(sp.Eq(c2 - c1, a2 - a1**2, evaluate=False))
+assert sc.prove(sp.Eq(c3, a3 + 3 * a2 + a1 * (1 - 3 * a2 + a1 * (2 * a1 - 3)), evaluate=False))
 
 # %% [markdown]
 # The pmf comes back by $P(X = x) = \frac{1}{x!} \sum_k a_{k+x} (-1)^k / k!$.
@@ -37,7 +37,7 @@ assert sc.prove(sp.Eq(c3, a3 + 3 * a2 + a1 * (1 - 3 * a2 + a1 * (2 * a1 - 3))))
 
 # %%
 inverted = sp.Sum(lam ** (k + x) * (-1) ** k / sp.factorial(k), (k, 0, sp.oo)) / sp.factorial(x)
-verdict = sc.prove(sp.Eq(inverted, sc.Poisson(lam).pmf(x)))
+verdict = sc.prove(sp.Eq(inverted, sc.Poisson(lam).pmf(x), evaluate=False))
 print(verdict)
 assert verdict
 
@@ -48,5 +48,5 @@ assert verdict
 # %%
 X = sc.FromFactorialMoments(lam**k / (k + 1), k)
 print("variance:", X.variance(), "\nskewness:", X.skewness())
-assert sc.prove(sp.Eq(X.variance(), lam / 2 + lam**2 / 12))
-assert sc.prove(sp.Eq(X.pmf(0), (1 - sp.exp(-lam)) / lam))
+assert sc.prove(sp.Eq(X.variance(), lam / 2 + lam**2 / 12, evaluate=False))
+assert sc.prove(sp.Eq(X.pmf(0), (1 - sp.exp(-lam)) / lam, evaluate=False))

@@ -14,8 +14,8 @@ x = sp.Symbol("x", integer=True, nonnegative=True)
 X = sc.FractionalPoisson(alpha, mu)
 
 print("pmf:", X.pmf(x))
-assert sc.prove(sp.Eq(X.subs({alpha: 0}).pmf(x), (mu / (1 + mu)) ** x / (1 + mu)))
-assert sc.prove(sp.Eq(X.subs({alpha: 1}).pmf(x), sc.Poisson(mu).pmf(x)))
+assert sc.prove(sp.Eq(X.subs({alpha: 0}).pmf(x), (mu / (1 + mu)) ** x / (1 + mu), evaluate=False))
+assert sc.prove(sp.Eq(X.subs({alpha: 1}).pmf(x), sc.Poisson(mu).pmf(x), evaluate=False))
 
 # %% [markdown]
 # ## Skewness

@@ -23,14 +23,14 @@ X = sc.GeneralizedFractionalPoisson(alpha, beta, delta, mu)
 print("pgf:", X.pgf(u), "\npmf:", X.pmf(x))
 pgf = sp.Sum(X.factorial_moment(k) * (u - 1) ** k / sp.factorial(k), (k, 0, sp.oo))
 pmf = sp.Sum(X.factorial_moment(k + x) * (-1) ** k / sp.factorial(k), (k, 0, sp.oo))
-assert sc.prove(sp.Eq(pgf, X.pgf(u)))
-assert sc.prove(sp.Eq(pmf / sp.factorial(x), X.pmf(x)))
+assert sc.prove(sp.Eq(pgf, X.pgf(u), evaluate=False))
+assert sc.prove(sp.Eq(pmf / sp.factorial(x), X.pmf(x), evaluate=False))
 
 # %% [markdown]
 # The probabilities are the terms of a Taylor series of the pgf about $u = 0$, so they sum to 1.
 
 # %%
-assert sc.prove(sp.Eq(sp.Sum(X.pmf(k), (k, 0, sp.oo)), 1))
+assert sc.prove(sp.Eq(sp.Sum(X.pmf(k), (k, 0, sp.oo)), 1, evaluate=False))
 
 # %% [markdown]
 # ## Overdispersion
@@ -54,4 +54,4 @@ assert verdict.kind == "over"
 # %%
 edge = X.subs({alpha: 1, delta: beta})
 assert edge.dispersion().kind == "equi"
-assert sc.prove(sp.Eq(edge.pmf(x), sc.Poisson(mu).pmf(x)))
+assert sc.prove(sp.Eq(edge.pmf(x), sc.Poisson(mu).pmf(x), evaluate=False))

@@ -46,4 +46,4 @@ check(sc.TiltedFractionalPoisson(alpha, mu), sp.gamma(alpha + 1) * y * sc.m_wrig
 # %%
 half_normal = sc.closed_form(sc.m_wright(sp.S.Half, y))
 print("M_1/2(y) =", half_normal)
-assert sc.prove(sp.Eq(half_normal, sp.exp(-(y**2) / 4) / sp.sqrt(sp.pi)))
+assert sc.prove(sp.Eq(half_normal, sp.exp(-(y**2) / 4) / sp.sqrt(sp.pi), evaluate=False))

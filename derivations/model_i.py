@@ -25,7 +25,7 @@ assert X.dispersion(assuming=[nu > 1]).kind == "under"
 # %%
 multiplier = lam * (y + beta) ** (1 - nu) / (y + 1)
 print("P(x + 1)/P(x) =", X.pmf_ratio(x))
-assert sc.prove(sp.Eq(X.pmf(x + 1), multiplier.subs(y, x) * X.pmf(x)))
+assert sc.prove(sp.Eq(X.pmf(x + 1), multiplier.subs(y, x) * X.pmf(x), evaluate=False))
 assert sc.prove(multiplier.diff(y) < 0, assuming=[nu * (y + 1) > 1 - beta])
 
 # %% [markdown]

@@ -15,7 +15,7 @@ X = sc.ModelII(lam, beta, gamma)
 
 print("normalizer:", sc.closed_form(X.normalizer()))
 kummer = sp.gamma(gamma) / sp.gamma(beta) * sp.hyper([gamma], [beta], lam)
-assert sc.prove(sp.Eq(X.normalizer(), kummer))
+assert sc.prove(sp.Eq(X.normalizer(), kummer, evaluate=False))
 
 # %% [markdown]
 # It is overdispersed for $\beta > \gamma$ and underdispersed for $\beta < \gamma$, since the
@@ -38,10 +38,10 @@ assert index(2, "0.5", "0.1") > 1 > index(2, "0.1", "1.1")
 
 # %%
 multiplier = lam * (y + gamma) / ((y + 1) * (y + beta))
-assert sc.prove(sp.Eq(X.pmf(x + 1), multiplier.subs(y, x) * X.pmf(x)))
+assert sc.prove(sp.Eq(X.pmf(x + 1), multiplier.subs(y, x) * X.pmf(x), evaluate=False))
 assert sc.prove(multiplier.diff(y) < 0, assuming=[y**2 >= beta])
 
 Y = sc.ModelII(10, "0.5", "0.1")
 bound = Y.pmf(31) / (1 - Y.pmf_ratio(31))
 print("P(X > 30) =", sc.enclose(Y.sf(30), 8), "< bound =", sc.enclose(bound, 8))
-assert sc.prove(Y.sf(30) < bound)
+assert sc.prove(sp.Lt(Y.sf(30), bound, evaluate=False))

@@ -14,8 +14,8 @@ x = sp.Symbol("x", integer=True, nonnegative=True)
 X, F = sc.TiltedFractionalPoisson(alpha, mu), sc.FractionalPoisson(alpha, mu)
 
 print("pmf:", X.pmf(x), "\nfactorial moments:", X.factorial_moment(x))
-assert sc.prove(sp.Eq(X.pmf(x), (x + 1) * F.pmf(x + 1) / F.mean()))
-assert sc.prove(sp.Eq(X.factorial_moment(x), F.factorial_moment(x + 1) / F.mean()))
+assert sc.prove(sp.Eq(X.pmf(x), (x + 1) * F.pmf(x + 1) / F.mean(), evaluate=False))
+assert sc.prove(sp.Eq(X.factorial_moment(x), F.factorial_moment(x + 1) / F.mean(), evaluate=False))
 
 # %% [markdown]
 # ## Skewness

@@ -26,7 +26,7 @@ turan = f * T2f - Tf**2
 
 # %%
 mean, square = power_series(k * w(k)) / f, power_series(k**2 * w(k)) / f
-verdict = sc.prove(sp.Eq(square - mean**2 - mean, (lam / f) ** 2 * turan))
+verdict = sc.prove(sp.Eq(square - mean**2 - mean, (lam / f) ** 2 * turan, evaluate=False))
 print(verdict)
 assert verdict
 
@@ -37,7 +37,7 @@ assert verdict
 # %%
 step = sp.binomial(k, j) - sp.binomial(k, j - 1)
 coefficient = sp.Sum(step * w(j) * w(k - j + 2), (j, 0, k + 1))
-assert sc.prove(sp.Eq(turan, power_series(coefficient)))
+assert sc.prove(sp.Eq(turan, power_series(coefficient), evaluate=False))
 
 # %% [markdown]
 # The weight $k + 1$ is log-concave, and $1 / (k + 1)$ is log-convex.
@@ -53,5 +53,5 @@ for weight, kind in ((k + 1, "under"), (1 / (k + 1), "over")):
 
 # %%
 X = sc.WeightedPoisson(k + lam, k, lam)
-assert sc.prove(sp.Eq(X.turan(), -sp.exp(2 * lam)))
+assert sc.prove(sp.Eq(X.turan(), -sp.exp(2 * lam), evaluate=False))
 assert X.dispersion().kind == "under"

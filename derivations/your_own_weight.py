@@ -39,7 +39,7 @@ assert (theorem.status, theorem.kind) == ("proved", "over")
 # `prove` takes other claims too. A false one comes back with a counterexample.
 
 # %%
-assert sc.prove(sp.Eq(simple.mean(), lam / (1 - sp.exp(-lam)) - 1))
+assert sc.prove(sp.Eq(simple.mean(), lam / (1 - sp.exp(-lam)) - 1, evaluate=False))
 guess = sc.prove(simple.mean() > lam - sp.S.Half)
 print("is the mean above lam - 1/2?", guess.status, "at", guess.counterexample)
 assert guess.status == "refuted"
