@@ -103,7 +103,7 @@ def simplest_hyper(upper: Parameters, lower: Parameters, z: sp.Expr) -> sp.Expr:
     # A pair a = b + m becomes a polynomial, which goes on where a = −n would end the series.
     pairs = [a for a in upper for b in lower if (a - b).is_Integer and a - b > 0]
     doubtful = [a for a in pairs if a.free_symbols and may_be_pole(a)]
-    if not doubtful or isinstance(simpler, sp.hyper):
+    if not doubtful or isinstance(simpler, sp.hyper) or _is_vandermonde(upper, lower, z):
         return simpler
     ends = sp.Or(*(decided(sp.Eq, a, sp.Min(sp.floor(a), 0)) for a in doubtful))
     return sp.Piecewise((sp.hyper(upper, lower, z), ends), (simpler, True))
@@ -123,7 +123,7 @@ def _generic_hyper(upper: Parameters, lower: Parameters, z: sp.Expr) -> sp.Expr:
     degree = -max(filter(is_pole, upper), default=-sp.oo)
     if degree <= _LONGEST_REDUCTION:
         return sp.Add(*(_coefficient(upper, lower, j) * z**j for j in range(degree + 1)))
-    if z == 1 and (len(upper), len(lower)) == (2, 1) and any(map(_ends_series, upper)):
+    if _is_vandermonde(upper, lower, z):
         return _vandermonde(upper, *lower)
     simpler = None if degree.is_finite else _lower_order(upper, lower, z)
     if simpler is None:
@@ -133,6 +133,11 @@ def _generic_hyper(upper: Parameters, lower: Parameters, z: sp.Expr) -> sp.Expr:
 
 def _ends_series(a: sp.Expr) -> bool:
     return bool(a.is_integer) and is_likely_pole(a)
+
+
+def _is_vandermonde(upper: Parameters, lower: Parameters, z: sp.Expr) -> bool:
+    is_gauss = (len(upper), len(lower)) == (2, 1) and lower[0] not in upper
+    return is_gauss and z == 1 and any(map(_ends_series, upper))
 
 
 def _vandermonde(upper: Parameters, c: sp.Expr) -> sp.Expr:
