@@ -46,7 +46,7 @@ for command in [[], *([name] for name in {list(commands.commands)})]:
 assert not {{"sympy", "numpy", "flint", "mpmath", "matplotlib"}} & set(sys.modules)
 """
     out = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout
-    assert out.count(b"Usage: symcount") == 10 and out.count(b"--json ") >= 9
+    assert out.count(b"Usage: symcount") == 11 and out.count(b"--json ") >= 10
 
 
 def test_families(run):

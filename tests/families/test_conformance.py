@@ -12,6 +12,8 @@ from references import assert_digits
 import symcount as sc
 from symcount.families import FAMILIES, WeightedFamily
 
+pytestmark = pytest.mark.slow
+
 DIGITS = 30
 TERMS = 190
 k, u = sp.symbols("k u")

@@ -9,6 +9,8 @@ from scipy import optimize, special, stats
 import symcount as sc
 from symcount.fitting import fit
 
+pytestmark = pytest.mark.slow
+
 FISH, ARTICLES = sc.datasets.fish(trimmed=True), sc.datasets.articles()
 
 

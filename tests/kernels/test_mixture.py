@@ -14,6 +14,8 @@ from symcount.kernels.mixture import gfpd_cdf, gfpd_sf, monotone_prabhakar
 from symcount.kernels.mixture.quadrature import Path
 from symcount.kernels.mixture.residues import SeriesSearch
 
+pytestmark = pytest.mark.slow
+
 BITS = 180
 NEARLY_ONE = 1 - fmpq(1, 10**30)
 

@@ -19,6 +19,8 @@ from symcount.kernels.balls import working_precision
 from symcount.kernels.prabhakar import by_integral, by_series, prabhakar
 from symcount.kernels.prabhakar.dominant import by_dominant_term, leading_error
 
+pytestmark = pytest.mark.slow
+
 
 def enclose(*arguments, bits=128, method=prabhakar):
     with working_precision(bits):

@@ -7,6 +7,8 @@ import pytest
 from symcount.ledger import paper_claims, verify
 from symcount.ledger.errata import page
 
+pytestmark = pytest.mark.slow
+
 CLAIMS = paper_claims()
 
 

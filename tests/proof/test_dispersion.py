@@ -8,6 +8,8 @@ import sympy as sp
 
 from symcount import families as f
 
+pytestmark = pytest.mark.slow
+
 lam, alpha, beta, gamma, delta, nu, mu, c, k, u = sp.symbols(
     "lam alpha beta gamma delta nu mu c k u"
 )

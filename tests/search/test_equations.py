@@ -24,6 +24,8 @@ from symcount.search.sums.engine import closed_form
 from symcount.special import prabhakar
 from symcount.translation import Translation
 
+pytestmark = pytest.mark.slow
+
 a, b, c, lam = sp.symbols("a b c lam", positive=True)
 x, y, z = sp.symbols("x y z", real=True)
 i, j, k, n = sp.symbols("i j k n", integer=True, nonnegative=True)
