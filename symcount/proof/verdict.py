@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
@@ -160,10 +161,11 @@ def rebuilt(kind: type, arguments: Iterable[sympy.Basic]) -> sympy.Basic:
         node = sympy.Expr.__new__(kind, *arguments)
         node.is_commutative = True
         return node
-    is_plain = issubclass(
-        kind, (sympy.Tuple, sympy.Limit, sympy.Indexed, sympy.hyper, AppliedUndef)
-    )
-    return kind(*arguments) if is_plain else kind(*arguments, evaluate=False)
+    given = list(arguments)
+    if not issubclass(kind, (sympy.Tuple, sympy.Limit, sympy.Indexed, sympy.hyper, AppliedUndef)):
+        with suppress(TypeError):  # a class such as Lambda does not take the keyword
+            return kind(*given, evaluate=False)
+    return kind(*given)
 
 
 def _taken_apart(formula: sympy.Basic | None) -> object:

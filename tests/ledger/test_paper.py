@@ -1,5 +1,6 @@
 """Every entry of the paper's ledger comes out as recorded, and the errata page is current."""
 
+import pickle
 from pathlib import Path
 
 import pytest
@@ -18,6 +19,7 @@ def test_entry(claim):
     assert outcome.as_recorded, outcome
     assert (outcome.verdict.counterexample is not None) == (claim.status == "refuted")
     assert claim.status != "checked" or outcome.verdict.digits >= 30
+    assert pickle.loads(pickle.dumps(outcome.verdict)).status == claim.status
     assert (outcome.verdict.certificate is not None) == (claim.status == "proved")
 
 

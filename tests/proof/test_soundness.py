@@ -1,6 +1,7 @@
 """Claims at the seams between SymPy, the evaluator and the checker get no wrong verdict."""
 
 import json
+import pickle
 import subprocess
 import sys
 
@@ -141,3 +142,8 @@ def test_fibonacci_numbers():
     first, second, third = (sp.fibonacci(n + j) for j in range(3))
     assert sc.prove(equal(first + second, third), seconds=600)
     assert sc.prove(above(third, second), n >= 0, seconds=600).counterexample == {n: 0}
+
+
+def test_a_verdict_on_a_count_sum_pickles():
+    verdict = sc.prove(equal(summed(1 / sp.factorial(i), 0, oo), sp.E), seconds=600)
+    assert verdict and pickle.loads(pickle.dumps(verdict)) == verdict
